@@ -1,0 +1,60 @@
+"""Timing, memory and the rows of the table."""
+
+from __future__ import annotations
+
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import psutil
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+@dataclass(frozen=True)
+class Row:
+    """`ours` and `peer` say what was measured (`0.05 s`); `result` is the ratio or the memory (`41 times as fast`)."""
+
+    work: str
+    ours: str
+    peer: str
+    result: str
+    target: str
+    met: bool
+
+
+def best_of(work: Callable[[], object], repeats: int = 3) -> float:
+    """The shortest of a few runs, in seconds."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def run_process(command: Sequence[str], env: dict[str, str] | None = None) -> tuple[float, float]:
+    """The seconds that a command takes, and the peak resident megabytes of it and its children together."""
+    start, peak = time.perf_counter(), 0
+    process = psutil.Popen(command, cwd=ROOT, env=env, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    while True:
+        try:
+            peak = max(peak, sum(p.memory_info().rss for p in (process, *process.children(recursive=True))))
+        except psutil.Error:
+            pass  # a process ended between the listing and the reading
+        try:
+            status = process.wait(0.05)
+            break
+        except psutil.TimeoutExpired:
+            continue
+    if status:
+        raise subprocess.CalledProcessError(status, command)
+    return time.perf_counter() - start, peak / 1e6
+
+
+def peak_memory_mb(code: str) -> float:
+    """The peak resident megabytes of a fresh Python that runs `code`."""
+    return run_process([sys.executable, "-c", code])[1]

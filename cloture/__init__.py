@@ -1,0 +1,1 @@
+"""Cloture: an insurer's periodic actuarial close."""

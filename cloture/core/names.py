@@ -1,0 +1,27 @@
+"""Labels whose case, spacing and accents do not matter: lines, relations, headers."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Iterable
+
+from cloture.core.errors import SettingsError
+
+
+def fold(name: str) -> str:
+    """'Responsabilité  Civile' and 'responsabilite_civile' fold to the same text. Other signs count: '<3t', '>3t'."""
+    letters = (c for c in unicodedata.normalize("NFKD", name.casefold()) if unicodedata.category(c) not in ("Mn", "Cf"))
+    return "".join(c for c in letters if not c.isspace() and c not in "_-.'’")
+
+
+def same_name(one: str, other: str) -> bool:
+    return fold(one) == fold(other)
+
+
+def match_name(name: str, known: Iterable[str], setting: str, what: str = "line") -> str:
+    """The data's spelling of a name given in `setting`."""
+    choices = sorted(known)
+    for choice in choices:
+        if same_name(name, choice):
+            return choice
+    raise SettingsError(f"closing.toml, {setting}: the data hold no {what} '{name}'. Use one of: {', '.join(choices)}.")

@@ -1,0 +1,1 @@
+"""From the files that users send to typed, validated snapshots."""

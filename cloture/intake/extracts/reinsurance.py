@@ -1,0 +1,3 @@
+from cloture.intake.spec import Extract
+
+EXTRACTS: tuple[Extract, ...] = ()

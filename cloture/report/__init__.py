@@ -1,0 +1,1 @@
+"""The closing pack: report, workbook and index. It shows figures and tables, and calculates nothing."""

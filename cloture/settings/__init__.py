@@ -1,0 +1,1 @@
+"""closing.toml, a module per section. `closing.Settings` is the whole."""

@@ -1,0 +1,7 @@
+"""`[annuities]`."""
+
+from cloture.settings.base import Section
+
+
+class AnnuitiesSettings(Section):
+    pass

@@ -1,0 +1,7 @@
+"""`[extracts]`."""
+
+from cloture.settings.base import Section
+
+
+class ExtractsSettings(Section):
+    pass

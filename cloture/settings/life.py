@@ -1,0 +1,7 @@
+"""`[life]`."""
+
+from cloture.settings.base import Section
+
+
+class LifeSettings(Section):
+    pass

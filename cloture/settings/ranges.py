@@ -1,0 +1,7 @@
+"""`[ranges]`."""
+
+from cloture.settings.base import Section
+
+
+class RangesSettings(Section):
+    pass

@@ -1,0 +1,7 @@
+"""`[reinsurance]`."""
+
+from cloture.settings.base import Section
+
+
+class ReinsuranceSettings(Section):
+    pass

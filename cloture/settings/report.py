@@ -1,0 +1,7 @@
+"""`[report]`."""
+
+from cloture.settings.base import Section
+
+
+class ReportSettings(Section):
+    pass

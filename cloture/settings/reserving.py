@@ -1,0 +1,7 @@
+"""`[reserving]`."""
+
+from cloture.settings.base import Section
+
+
+class ReservingSettings(Section):
+    pass

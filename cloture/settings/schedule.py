@@ -1,0 +1,7 @@
+"""`[schedule]`."""
+
+from cloture.settings.base import Section
+
+
+class ScheduleSettings(Section):
+    pass

@@ -1,0 +1,7 @@
+"""`[solvency]`."""
+
+from cloture.settings.base import Section
+
+
+class SolvencySettings(Section):
+    pass

@@ -1,0 +1,7 @@
+"""`[triangles]`."""
+
+from cloture.settings.base import Section
+
+
+class TrianglesSettings(Section):
+    pass

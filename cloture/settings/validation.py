@@ -1,0 +1,7 @@
+"""`[validation]`."""
+
+from cloture.settings.base import Section
+
+
+class ValidationSettings(Section):
+    pass

@@ -1,0 +1,7 @@
+"""`[valuation]`."""
+
+from cloture.settings.base import Section
+
+
+class ValuationSettings(Section):
+    pass

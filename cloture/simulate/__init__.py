@@ -1,0 +1,1 @@
+"""A simulated insurer, whose true outstanding amounts are known."""

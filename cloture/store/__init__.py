@@ -1,0 +1,1 @@
+"""The workspace record: archive, snapshots, results, published runs, ledger and warehouse."""

@@ -1,0 +1,44 @@
+"""The `cloture` command. Command modules import the library inside their functions, so that `--help` is quick."""
+
+from __future__ import annotations
+
+import importlib
+import sys
+
+import typer
+
+from cloture.core.errors import ClotureError
+
+# Command: (module of flows.cli, function), in the order of --help.
+_COMMANDS = {
+    "demo": ("demo", "demo"),
+    "init": ("init", "init"),
+    "check": ("close", "check"),
+    "run": ("close", "run"),
+    "reserve": ("reserve", "reserve"),
+    "backtest": ("backtest", "backtest"),
+    "sample": ("sample", "sample"),
+    "price": ("price", "price"),
+}
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+    app.callback(help="An insurer's periodic actuarial close: checked, explained and reproducible.")(lambda: None)
+    for name, (module, function) in _COMMANDS.items():
+        app.command(name)(getattr(importlib.import_module(f"flows.cli.{module}"), function))
+    return app
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")  # an old Windows console cannot print every name
+    try:
+        build_app()(prog_name="cloture")
+    except ClotureError as error:
+        print(error, file=sys.stderr)
+        sys.exit(error.exit_status)
+    except OSError as error:
+        print(f"{error}. Check the path, its permissions and the free space, then try again.", file=sys.stderr)
+        sys.exit(1)

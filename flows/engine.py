@@ -1,0 +1,32 @@
+"""What runs the tasks."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Protocol
+
+from tasks.step import Call
+
+Outcome = tuple[bytes, float] | Exception
+
+
+class Engine(Protocol):
+    def perform(self, calls: Sequence[Call]) -> Iterator[Outcome]:
+        """Each call's encoded result and seconds, or its error, in the order given."""
+
+    def note_reuse(self, call: Call) -> None:
+        """A task was reused, and will not be performed."""
+
+
+class InlineEngine:
+    """In this process, without Prefect: for `check`, `replay` and tests."""
+
+    def perform(self, calls: Sequence[Call]) -> Iterator[Outcome]:
+        for call in calls:
+            try:
+                yield call.perform()
+            except Exception as error:
+                yield error
+
+    def note_reuse(self, call: Call) -> None:
+        """The ledger alone records it."""

@@ -1,0 +1,1 @@
+"""The tasks that each subject runs, and what each of them reads."""

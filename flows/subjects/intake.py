@@ -1,0 +1,5 @@
+from flows.context import Close
+
+
+def load(close: Close) -> None:
+    pass

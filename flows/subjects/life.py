@@ -1,0 +1,5 @@
+from flows.context import Close
+
+
+def value(close: Close) -> None:
+    pass

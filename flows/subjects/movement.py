@@ -1,0 +1,5 @@
+from flows.context import Close
+
+
+def explain_change(close: Close) -> None:
+    pass

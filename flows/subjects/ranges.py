@@ -1,0 +1,5 @@
+from flows.context import Close
+
+
+def estimate_ranges(close: Close) -> None:
+    pass

@@ -1,0 +1,5 @@
+from flows.context import Close
+
+
+def reserve(close: Close) -> None:
+    pass

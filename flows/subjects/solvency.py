@@ -1,0 +1,5 @@
+from flows.context import Close
+
+
+def assess(close: Close) -> None:
+    pass
