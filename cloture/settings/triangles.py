@@ -1,7 +1,36 @@
 """`[triangles]`."""
 
+from __future__ import annotations
+
+from datetime import date
+from typing import Literal
+
+from pydantic import Field
+
+from cloture.core.names import same_name
 from cloture.settings.base import Section
 
+MONTHS = {"year": 12, "quarter": 3, "month": 1}
+MOST_ORIGINS = 600
 
-class TrianglesSettings(Section):
-    pass
+
+class Shape(Section):
+    """How one line's triangles are cut."""
+
+    grain: Literal["year", "quarter", "month"] | None = Field(
+        None, description="Years by default; a line given as triangles keeps its own grain"
+    )
+    origin: Literal["accident", "report", "underwriting"] = "accident"
+    max_origins: int | None = Field(None, ge=2, le=MOST_ORIGINS, description="Older origins are grouped as `prior`")
+    history_starts: date | None = Field(None, description="The extract holds no payment made before this date")
+    opening_balances: bool = Field(False, description="A claim's first transaction carries all that was paid before")
+    off_cycle: Literal["refuse", "interpolate"] = "refuse"
+
+
+class TrianglesSettings(Shape):
+    lines: dict[str, Shape] = Field(default_factory=dict)
+
+    def shape(self, line: str) -> Shape:
+        """The section's settings, with those that the line states for itself."""
+        own = next((shape for name, shape in self.lines.items() if same_name(name, line)), Shape())
+        return Shape(**self.model_dump(exclude={"lines"}) | own.model_dump(exclude_unset=True))

@@ -1,0 +1,1 @@
+"""From the extracts to triangles, as at the valuation date."""

@@ -1,0 +1,71 @@
+"""Cells observed at other dates than the valuation date's anniversaries."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from cloture.core.errors import DataError
+from cloture.core.findings import Finding
+from cloture.core.text import Text
+from cloture.settings.triangles import Shape
+from cloture.steps.triangles.calendar import last_day
+from cloture.steps.triangles.cells import AMOUNTS, OLDER, LineCells
+
+# Within an origin, events accumulate and each then takes time to be paid and closed.
+_GROW_AS_SQUARE = ("paid", "closed_count", "closed_cost")
+
+
+def align(line: LineCells, shape: Shape) -> None:
+    """Keep the diagonals that lie whole periods before the last one. If it stands alone, refuse or interpolate."""
+    cells = line.cells
+    on_cycle = (line.now - cells["month"]) % line.period == 0
+    seen = set(cells.loc[cells["paid"].notna() & (cells["origin"] != OLDER), "month"])
+    before = line.now - line.period
+    if (
+        before in seen
+        or not any(month < before for month in seen)
+        or all((line.now - m) % line.period == 0 for m in seen)
+    ):
+        line.cells = cells[on_cycle].reset_index(drop=True)
+        return
+    days = {"line": line.line, "last": last_day(line.now), "before": last_day(before)}
+    if shape.off_cycle == "refuse":
+        raise DataError(
+            Text(
+                "Line {line}: the last diagonal, at {last}, is off the cycle of the earlier ones: there is none at "
+                '{before}. Supply the diagonals at the same date of earlier periods, or set off_cycle = "interpolate" '
+                "under [triangles] in closing.toml.",
+                "Branche {line} : la dernière diagonale, au {last}, est hors du cycle des précédentes : il n'y en a pas "
+                "au {before}. Fournissez les diagonales à la même date des périodes antérieures, ou indiquez "
+                'off_cycle = "interpolate" sous [triangles] dans closing.toml.',
+                **days,
+            )
+        )
+    origins = [_interpolate(rows, line) for origin, rows in cells.groupby("origin") if origin != OLDER]
+    line.cells = pd.concat([cells[on_cycle & (cells["origin"] == OLDER)], *origins], ignore_index=True)
+    message = Text(
+        "There is no diagonal at {before}: the cells before {last} are interpolated between the known ones. The "
+        "youngest origin's reserve is the most sensitive to this, and Mack's error is understated.",
+        "Il n'y a pas de diagonale au {before} : les cellules antérieures au {last} sont interpolées entre les cellules "
+        "connues. La provision de la dernière survenance y est la plus sensible, et l'erreur de Mack est sous-estimée.",
+        **days,
+    )
+    line.findings.append(Finding("triangles.interpolated", message, line=line.line))
+
+
+def _interpolate(rows: pd.DataFrame, line: LineCells) -> pd.DataFrame:
+    """Straight lines between known ages; from nothing to a first cell, a parabola for payments. No extrapolation."""
+    origin = int(rows["origin"].iloc[0])
+    months = np.arange(line.now, origin - 1, -line.period)[::-1]
+    ages = months - origin + 1
+    filled = pd.DataFrame({"origin": origin, "month": months})
+    for measure in AMOUNTS:
+        known = rows.dropna(subset=measure).sort_values("month")
+        at, values = (known["month"] - origin + 1).to_numpy(), known[measure].to_numpy(float)
+        filled[measure] = np.interp(ages, at, values, left=np.nan, right=np.nan) if len(at) else np.nan
+        if len(at) and at[0] <= line.period:
+            early = ages < at[0]
+            filled.loc[early, measure] = values[0] * (ages[early] / at[0]) ** (2 if measure in _GROW_AS_SQUARE else 1)
+    filled["case_reserve"] = (filled["incurred"] - filled["paid"]).round(6)
+    return filled

@@ -1,0 +1,38 @@
+"""Origins as months counted from year 0, and their labels."""
+
+from __future__ import annotations
+
+from datetime import date
+
+from cloture.core.period import Period
+from cloture.intake.origins import dated_origin, parse_origin
+
+
+def month_of(day: date | Period) -> int:
+    return day.year * 12 + day.month - 1
+
+
+def first_day(month: int) -> date:
+    return date(month // 12, month % 12 + 1, 1)
+
+
+def last_day(month: int) -> date:
+    return Period(month // 12, month % 12 + 1).end
+
+
+def origin_start(month: int, period: int, fiscal_year_end: int) -> int:
+    return month - (month - fiscal_year_end) % period
+
+
+def origin_label(start: int, period: int, fiscal_year_end: int) -> str:
+    """A fiscal year is named after the year in which it ends, and its quarters count from its start."""
+    year, month = divmod(start + (12 - fiscal_year_end if period > 1 else 0), 12)
+    return dated_origin(year, month // period + 1, period).label
+
+
+def read_origin(label: str, fiscal_year_end: int) -> tuple[int | None, int | None]:
+    """The first month and the length of the origin with this label; neither for a rank or `prior`."""
+    origin = parse_origin(label)
+    if origin is None or origin.start is None or origin.period is None:
+        return None, None
+    return month_of(origin.start) + (fiscal_year_end - 12 if origin.period > 1 else 0), origin.period
