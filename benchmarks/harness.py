@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -41,10 +42,8 @@ def run_process(command: Sequence[str], env: dict[str, str] | None = None) -> tu
     start, peak = time.perf_counter(), 0
     process = psutil.Popen(command, cwd=ROOT, env=env, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     while True:
-        try:
+        with suppress(psutil.Error):  # a process may end between the listing and the reading
             peak = max(peak, sum(p.memory_info().rss for p in (process, *process.children(recursive=True))))
-        except psutil.Error:
-            pass  # a process ended between the listing and the reading
         try:
             status = process.wait(0.05)
             break

@@ -50,7 +50,7 @@ class Close:
     tasks: dict[str, TaskRecord] = field(default_factory=dict)
     skipped: dict[str, Text] = field(default_factory=dict)
     _outputs: list[Result] = field(default_factory=list)
-    _snapshot_makers: dict[Snapshot, str] = field(default_factory=dict)
+    _made: dict[str, set[object]] = field(default_factory=dict)
 
     @property
     def previous(self) -> PublishedRun | None:
@@ -110,17 +110,21 @@ class Close:
             return Call(step, name, inputs)
         described = {argument: describe(value) for argument, value in inputs.items()}
         found = list(lineage(inputs))
-        results = [item for item in found if isinstance(item, Result)]
-        snapshots = [item for item in found if isinstance(item, Snapshot)]
-        makers = [self._snapshot_makers[snapshot] for snapshot in snapshots if snapshot in self._snapshot_makers]
         record.update(
             fingerprint=input_digest([name, versions(), described]),
             inputs={argument: input_digest(value) for argument, value in described.items() if value is not None},
             settings={argument: described[argument] for argument, value in inputs.items() if _is_setting(value)},
-            after=list(dict.fromkeys([*(producer for result in results for producer in result.producers), *makers])),
+            after=list(dict.fromkeys(maker for item in found for maker in self._makers(item))),
             sources=[asdict(item) for item in dict.fromkeys(item for item in found if isinstance(item, Source))],
         )
         return Call(step, name, inputs, tuple(record["after"]))
+
+    def _makers(self, item: Result | Snapshot | Source) -> list[str]:
+        """The tasks whose output is in this input. A selection keeps the names of producers that it left out."""
+        if not isinstance(item, Result):
+            return [name for name, made in self._made.items() if item in made]
+        held = _contents(item)
+        return [name for name in item.producers if name not in self._made or self._made[name] & held]
 
     def _reuse(self, call: Call) -> Result | None:
         content = self.cache.get(self.tasks[call.name]["fingerprint"]) if self.cache and call.step.reusable else None
@@ -139,7 +143,7 @@ class Close:
         return self._register(call, decode(content, call.name), state=state, seconds=round(seconds, 3))
 
     def _register(self, call: Call, result: Result, **facts: Any) -> Result:
-        self._snapshot_makers.update(dict.fromkeys(result.snapshots.values(), call.name))
+        self._made[call.name] = _contents(result)
         keys: dict[str, list[str | None]] = {}
         for key, line in dict.fromkeys((figure.key, figure.line) for figure in result.figures):
             keys.setdefault(key, []).append(line)
@@ -159,6 +163,16 @@ class Close:
             self.note(Finding("data.refused", error.text, "error"))
         if errors:
             self.stop_on_errors()
+
+
+def _contents(result: Result) -> set[object]:
+    """Its snapshots, and its figure keys and tables by line."""
+    lines = {
+        (name, line)
+        for name, table in result.tables.items()
+        for line in (table["line"].fillna("").unique() if "line" in table and len(table) else [None])
+    }
+    return {*result.snapshots.values(), *((figure.key, figure.line) for figure in result.figures), *lines}
 
 
 def _is_setting(value: Any) -> bool:

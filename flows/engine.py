@@ -14,6 +14,9 @@ class Engine(Protocol):
     def perform(self, calls: Sequence[Call]) -> Iterator[Outcome]:
         """Each call's encoded result and seconds, or its error, in the order given."""
 
+    def use_cluster(self, address: str) -> None:
+        """Send the calculating tasks to the Dask scheduler at this address."""
+
     def note_reuse(self, call: Call) -> None:
         """A task was reused, and will not be performed."""
 
@@ -27,6 +30,9 @@ class InlineEngine:
                 yield call.perform()
             except Exception as error:
                 yield error
+
+    def use_cluster(self, address: str) -> None:
+        """The figures are the same without it."""
 
     def note_reuse(self, call: Call) -> None:
         """The ledger alone records it."""

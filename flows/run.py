@@ -5,7 +5,7 @@ from __future__ import annotations
 import secrets
 import shutil
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
 from typing import Any
@@ -21,7 +21,7 @@ from cloture.store.fingerprint import versions
 from cloture.store.history import History
 from cloture.store.inputs import Inputs
 from cloture.store.ledger import Ledger
-from cloture.store.published import PublishedRun
+from cloture.store.published import earlier_runs
 from cloture.store.recovery import finish_from_folder, recover
 from cloture.store.site import Site
 from cloture.store.workspace import FORMAT, Workspace
@@ -45,7 +45,7 @@ HEADLINE = (
 
 @dataclass(frozen=True)
 class Request:
-    """`trigger` holds facts for the ledger on how the run was started."""
+    """`trigger` holds facts for the ledger on how the run was started. With a `refusal`, it is only recorded."""
 
     workspace: Workspace
     period: Period
@@ -54,6 +54,7 @@ class Request:
     progress: Callable[[TaskRecord], None] = lambda task: None
     reuse: bool = True
     trigger: Mapping[str, Any] = field(default_factory=dict)
+    refusal: DataError | None = None
 
 
 @dataclass
@@ -61,6 +62,8 @@ class Ending:
     """How a run ended. `error` is None if it was published; `folder` is relative to the workspace."""
 
     run_id: str
+    period: Period
+    currency: str = ""
     status: str = "failed"
     folder: str | None = None
     computed: int = 0
@@ -78,11 +81,12 @@ def run_close(request: Request) -> Ending:
         opening = _opening(request)
         started = Ledger(workspace).append("started", run=opening)
         manifest = {"format": FORMAT, **opening, "started": started["time"], "user": started["user"]}
-        ending, close = Ending(opening["run_id"]), None
+        ending, close = Ending(opening["run_id"], request.period), None
         try:
-            require_open(workspace, request.period)
+            History.read(workspace).require_open(str(request.period))
             close = open_close(request)
-            _work(close, manifest, ending, checklist.check, checklist.calculate)
+            stages = (archive_inputs, checklist.check, checklist.calculate)
+            _work(close, manifest, ending, stages, request.refusal)
             folder = f"{ending.status}/{request.period}/{ending.run_id}"
             close.run(publish_run, site=close.site, pack=_pack(close, manifest, ending), folder=folder)
             ending.folder = folder
@@ -92,7 +96,7 @@ def run_close(request: Request) -> Ending:
             recover(workspace)
             raise
         _finish(workspace, close, ending)
-        ending.warnings = refresh_views(workspace)
+        ending.warnings = refresh_views(workspace, close.site if close else Site(workspace.root))
     return ending
 
 
@@ -101,8 +105,8 @@ def run_check(request: Request) -> Ending:
     with request.workspace.locked():
         opening = _opening(request)
         manifest = {"format": FORMAT, **opening, "started": datetime.now(UTC).isoformat(), "user": None}
-        ending, close = Ending(opening["run_id"]), open_close(request)
-        _work(close, manifest, ending, checklist.check)
+        ending, close = Ending(opening["run_id"], request.period), open_close(request)
+        _work(close, manifest, ending, (archive_inputs, checklist.check))
         ending.status = "refused" if ending.error else "checked"
         ending.folder = f"checks/{request.period}"
         last = request.workspace.root / ending.folder
@@ -113,14 +117,6 @@ def run_check(request: Request) -> Ending:
     return ending
 
 
-def require_open(workspace: Workspace, period: Period) -> None:
-    if signed := History.read(workspace).signed.get(str(period)):
-        raise BusyError(
-            f"{period} was signed off by {signed['user']} on {signed['time'][:10]} (run {signed['run_id']}). "
-            f"To run it again: cloture reopen --period {period} --reason TEXT"
-        )
-
-
 def open_close(request: Request) -> Close:
     """A close with its settings archived and read, before any task."""
     workspace = request.workspace
@@ -128,7 +124,8 @@ def open_close(request: Request) -> Close:
         raise SettingsError(f"There is no closing.toml in {workspace.root}. Put it back, then run again.")
     source = Site(workspace.root).archive(workspace.settings_file, "closing.toml")
     settings = parse_settings(Site(workspace.root).path(source).read_bytes())
-    official = History.read(workspace).official()
+    if settings.close.cluster:
+        request.engine.use_cluster(settings.close.cluster)
     return Close(
         period=request.period,
         settings=settings,
@@ -136,7 +133,7 @@ def open_close(request: Request) -> Close:
         engine=request.engine,
         inputs=Inputs(source, {}),
         cache=Cache(workspace.private / "cache") if request.reuse else None,
-        earlier=[PublishedRun(workspace, run) for period, run in official.items() if period < str(request.period)],
+        earlier=earlier_runs(workspace, request.period),
         progress=request.progress,
     )
 
@@ -163,16 +160,24 @@ def _opening(request: Request) -> dict[str, Any]:
     }
 
 
-def _work(close: Close, manifest: dict[str, Any], ending: Ending, *stages: Callable[[Close], None]) -> None:
+def _work(
+    close: Close,
+    manifest: dict[str, Any],
+    ending: Ending,
+    stages: Sequence[Callable[[Close], None]],
+    refusal: DataError | None = None,
+) -> None:
     try:
-        for stage in (archive_inputs, *stages):
+        if refusal:
+            raise refusal
+        for stage in stages:
             stage(close)
         ending.status = "published"
     except DataError as error:
         if not isinstance(error, RefusedError):
             close.note(Finding("data.refused", error.text, "error"))
         ending.status, ending.error = "refused", error
-    ending.result = close.outcome()
+    ending.result, ending.currency = close.outcome(), close.settings.company.currency
     manifest.update(_facts(close, ending))
 
 
@@ -184,6 +189,7 @@ def _facts(close: Close, ending: Ending) -> dict[str, Any]:
     return {
         "company": close.settings.company.name,
         "currency": close.settings.company.currency,
+        "language": close.settings.company.language,
         "seed": close.settings.close.seed,
         "inputs": close.inputs.to_json(),
         "snapshots": {name: asdict(snapshot) for name, snapshot in ending.result.snapshots.items()},

@@ -9,10 +9,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from cloture.core.errors import ClotureError
 from cloture.core.results import Result
+from cloture.store.codec import encode
+from cloture.store.fingerprint import versions
 
 if TYPE_CHECKING:
-    from prefect import Task
+    from prefect import State, Task
 
 
 @dataclass(frozen=True)
@@ -54,11 +57,16 @@ class Call:
 
     def __init__(self, step: Step, name: str, inputs: Mapping[str, Any], after: tuple[str, ...] = ()) -> None:
         self.step, self.name, self.inputs, self.after = step, name, inputs, after
+        self.versions = versions()
+        self.reused = False
 
     def perform(self) -> tuple[bytes, float]:
         """The encoded result, and the seconds it took."""
-        from cloture.store.codec import encode
-
+        if differing := [name for name, version in versions().items() if version != self.versions[name]]:
+            raise ClotureError(
+                f"A worker differs from the machine that runs the close in: {', '.join(differing)}. "
+                "Install the same versions everywhere."
+            )
         start = time.perf_counter()
         content = encode(self.step.compute(**self.inputs))
         return content, time.perf_counter() - start
@@ -69,8 +77,10 @@ def is_passing_fault(error: object) -> bool:
     return isinstance(error, OSError)
 
 
-def _perform(call: Call) -> tuple[bytes, float]:
-    return call.perform()
+def _perform(call: Call) -> tuple[bytes, float] | State[Any]:
+    from prefect.states import Completed
+
+    return Completed(name="Cached", message="Reused: its fingerprint is unchanged.") if call.reused else call.perform()
 
 
 def _find(module: str, name: str) -> Step:

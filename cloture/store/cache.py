@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -21,7 +22,8 @@ class Cache:
         return stored[32:] if stored[:32] == _seal(fingerprint, stored[32:]) else None
 
     def put(self, fingerprint: str, content: bytes) -> None:
-        write_whole(self.folder / fingerprint, _seal(fingerprint, content) + content, durable=False)
+        with suppress(OSError):
+            write_whole(self.folder / fingerprint, _seal(fingerprint, content) + content, durable=False)
 
 
 def _seal(fingerprint: str, content: bytes) -> bytes:

@@ -4,15 +4,31 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any
 
-from cloture.core.errors import SettingsError
+from cloture.core.errors import BusyError, SettingsError
 from cloture.store.ledger import Entry, Ledger
 from cloture.store.workspace import Workspace
 
 Run = dict[str, Any]
 
-_SUMMARY = ("run_id", "period", "status", "started", "finished", "user", "reason", "folder", "computed", "reused")
+_SUMMARY = (
+    "run_id",
+    "period",
+    "status",
+    "started",
+    "finished",
+    "user",
+    "reason",
+    "folder",
+    "computed",
+    "reused",
+    "company",
+    "currency",
+    "language",
+    "error",
+)
 
 
 @dataclass
@@ -37,9 +53,8 @@ class History:
                 case "started":
                     opening = {"status": "running", "started": entry["time"], "user": entry["user"]}
                     history.runs[entry["run"]["run_id"]] = {**opening, "host": entry["host"], **entry["run"]}
-                case "finished":
-                    run = history.runs.setdefault(entry["run"]["run_id"], {})
-                    run.update(entry["run"], finished=entry["time"])
+                case "finished" if entry["run"]["run_id"] in history.runs:
+                    history.runs[entry["run"]["run_id"]].update(entry["run"], finished=entry["time"])
                 case "signed_off":
                     history.signed[entry["period"]] = entry
                 case "reopened":
@@ -51,6 +66,18 @@ class History:
         latest = {run["period"]: run for run in self.runs.values() if run["status"] == "published"}
         signed = {period: self.runs[entry["run_id"]] for period, entry in self.signed.items()}
         return dict(sorted((latest | signed).items()))
+
+    def stale(self) -> list[Run]:
+        """Official runs whose opening figures came from a run that has since been replaced."""
+        runs = list(self.official().values())
+        return [run for last, run in pairwise(runs) if run["earlier_runs"][-1:] != [last["run_id"]]]
+
+    def require_open(self, period: str) -> None:
+        if signed := self.signed.get(period):
+            raise BusyError(
+                f"{period} was signed off by {signed['by'] or signed['user']} on {signed['time'][:10]} "
+                f"(run {signed['run_id']}). To change it: cloture reopen --period {period} --reason TEXT"
+            )
 
     def find(self, name: str) -> Run:
         """A run by its identifier or a unique end or start of it; a period for its official run; or `latest`."""
@@ -70,8 +97,14 @@ class History:
         """A short row for each run."""
         official = {run["run_id"] for run in self.official().values()}
         signed = {entry["run_id"] for entry in self.signed.values()}
+        stale = {run["run_id"] for run in self.stale()}
         return [
             {name: run.get(name) for name in _SUMMARY}
-            | {"official": key in official, "signed_off": key in signed, "headline": run.get("headline", {})}
+            | {
+                "official": key in official,
+                "signed_off": key in signed,
+                "stale": key in stale,
+                "headline": run.get("headline", {}),
+            }
             for key, run in self.runs.items()
         ]

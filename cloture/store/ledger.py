@@ -74,13 +74,13 @@ class Ledger:
                 problems.append(f"entries are missing or out of order before line {number} of record/ledger.jsonl")
             entries.append(entry)
         # A crash between the two writes of `append` leaves the head one entry behind.
-        if head not in [_head(entry) for entry in entries[-2:]] and (head is not None or len(entries) > 1):
+        if head not in [head_of(entry) for entry in entries[-2:]] and (head is not None or len(entries) > 1):
             self._check_head(head, entries, problems)
         return entries, problems
 
     def _check_head(self, head: bytes | None, entries: list[Entry], problems: list[str]) -> None:
         moved_on = self.head_path.is_file() and self.head_path.read_bytes() != head  # a run wrote while we read
-        if not (moved_on and head in [None, *map(_head, entries)]):
+        if not (moved_on and head in [None, *map(head_of, entries)]):
             problems.append(
                 "record/head.json does not match the end of the ledger: one of them lost or changed entries"
             )
@@ -89,7 +89,7 @@ class Ledger:
         """Add an entry. The caller holds the workspace's lock."""
         entries = self.entries()
         if entries:
-            write_whole(self.head_path, _head(entries[-1]))
+            write_whole(self.head_path, head_of(entries[-1]))
         entry = {
             **facts,
             "format": FORMAT,
@@ -108,11 +108,11 @@ class Ledger:
             file.write(canonical(entry) + b"\n")
             file.flush()
             os.fsync(file.fileno())
-        write_whole(self.head_path, _head(entry))
+        write_whole(self.head_path, head_of(entry))
         return entry
 
 
-def _head(entry: Entry) -> bytes:
+def head_of(entry: Entry) -> bytes:
     return canonical({"sequence": entry["sequence"], "hash": entry["hash"]})
 
 

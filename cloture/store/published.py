@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from cloture.core.errors import ClotureError, SettingsError
 from cloture.core.period import Period
 from cloture.core.results import Figure, Result, Snapshot, Source
-from cloture.store.history import Run
+from cloture.store.history import History, Run
 from cloture.store.inputs import Inputs
 from cloture.store.site import Site
 from cloture.store.workspace import Workspace, require_known_format
@@ -71,8 +71,15 @@ class PublishedRun:
 
     @cached_property
     def figures(self) -> list[Figure]:
-        rows = self.parquet("figures.parquet").to_pylist() if "figures.parquet" in self.manifest["files"] else []
-        return [Figure(row["key"], row["value"], row["line"], row["segment"]) for row in rows]
+        return [Figure(row["key"], row["value"], row["line"], row["segment"]) for row in self._figure_rows]
+
+    @cached_property
+    def units(self) -> dict[str, str]:
+        return {row["key"]: row["unit"] for row in self._figure_rows}
+
+    @cached_property
+    def _figure_rows(self) -> list[dict[str, Any]]:
+        return self.parquet("figures.parquet").to_pylist() if "figures.parquet" in self.manifest["files"] else []
 
     def result(self, *names: str, snapshots: tuple[str, ...] = ()) -> Result:
         """These figure keys, tables and snapshots, as a task's input. What the run lacks is left out."""
@@ -100,3 +107,9 @@ class PublishedRun:
 
     def _altered(self, name: str) -> ClotureError:
         return ClotureError(f"{name}, of run {self.run_id}, is missing or was altered. Restore it from a backup.")
+
+
+def earlier_runs(workspace: Workspace, period: Period) -> list[PublishedRun]:
+    """The official run of each period before this one, oldest first."""
+    official = History.read(workspace).official()
+    return [PublishedRun(workspace, run) for name, run in official.items() if name < str(period)]

@@ -41,8 +41,10 @@ class Site:
             yield Path(folder)
 
     @contextmanager
-    def connect(self, snapshots: Mapping[str, Snapshot] | None = None) -> Iterator[duckdb.DuckDBPyConnection]:
-        """An in-memory DuckDB that spills to disk and fetches nothing, with a view on each snapshot."""
+    def connect(
+        self, snapshots: Mapping[str, Snapshot] | None = None, *, database: Path | str = ":memory:"
+    ) -> Iterator[duckdb.DuckDBPyConnection]:
+        """A DuckDB that spills to disk and fetches nothing, with a view on each snapshot."""
         import duckdb
 
         with self.scratch() as spill:
@@ -52,7 +54,7 @@ class Site:
                 "autoinstall_known_extensions": False,
                 "autoload_known_extensions": False,
             }
-            with duckdb.connect(config=config) as connection:
+            with duckdb.connect(database, config=config) as connection:
                 connection.execute("SET enable_progress_bar = false")
                 for name, snapshot in (snapshots or {}).items():
                     connection.read_parquet(literal_path(self.path(snapshot)), hive_partitioning=False).create_view(

@@ -57,6 +57,10 @@ class Workspace:
     def private(self) -> Path:
         return self.root / ".cloture"
 
+    @property
+    def export_marker(self) -> Path:
+        return self.record / "export.json"
+
     def relative(self, path: Path) -> str:
         return path.relative_to(self.root).as_posix()
 
@@ -65,6 +69,8 @@ class Workspace:
         """One writer at a time. The system frees the lock when its process dies; the same thread may nest it."""
         from filelock import FileLock, Timeout
 
+        if self.export_marker.exists():
+            raise SettingsError(f"{self.root} is an export: it can be read, verified and replayed, but not changed.")
         self.private.mkdir(exist_ok=True)
         lock = FileLock(self.private / "lock", timeout=0, is_singleton=True)
         try:

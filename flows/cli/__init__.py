@@ -19,6 +19,17 @@ _COMMANDS = {
     "backtest": ("backtest", "backtest"),
     "sample": ("sample", "sample"),
     "price": ("price", "price"),
+    "serve": ("serve", "serve"),
+    "history": ("history", "history"),
+    "show": ("history", "show"),
+    "explain": ("history", "explain"),
+    "diff": ("diff", "diff"),
+    "verify": ("audit", "verify"),
+    "replay": ("audit", "replay"),
+    "sign-off": ("audit", "sign_off"),
+    "reopen": ("audit", "reopen"),
+    "export": ("audit", "export"),
+    "warehouse": ("audit", "warehouse"),
 }
 
 

@@ -14,6 +14,9 @@ from cloture.core.findings import Finding
 
 WorkspaceOption = Annotated[Path, typer.Option("--workspace", "-w", metavar="DIR", help="The workspace.")]
 PeriodOption = Annotated[str, typer.Option("--period", metavar="YYYY-MM", help="The month to close.")]
+RunArgument = Annotated[
+    str, typer.Argument(metavar="RUN", help="A run's identifier or its end, a period, or `latest`.")
+]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 

@@ -1,0 +1,1 @@
+"""Reading the record as an auditor does: verify, explain, compare, sign off, export."""

@@ -1,0 +1,1 @@
+"""Prefect: its server, the engine that runs tasks through it, and the schedule."""

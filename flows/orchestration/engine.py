@@ -1,0 +1,92 @@
+"""Running the close's tasks through Prefect: in threads, or on a Dask cluster."""
+
+from __future__ import annotations
+
+import os
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from typing import Any
+from uuid import UUID
+
+from prefect.client.orchestration import get_client
+from prefect.futures import PrefectFuture
+from prefect.states import State
+from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
+
+from cloture.core.errors import ClotureError, SettingsError
+from flows.engine import Outcome
+from tasks.step import Call
+
+_HISTORY_LIMIT = 60  # seconds
+
+
+class PrefectEngine:
+    """Used inside a flow run. Archiving and publishing always stay in the flow's own process."""
+
+    def __init__(self) -> None:
+        self._stack = ExitStack()
+        self._local: TaskRunner[Any] = ThreadPoolTaskRunner(max_workers=min(os.cpu_count() or 1, 8))
+        self._cluster: TaskRunner[Any] | None = None
+        self._reused: list[PrefectFuture[Any]] = []
+        self._states: dict[str, State[Any] | PrefectFuture[Any]] = {}
+
+    def __enter__(self) -> PrefectEngine:
+        self._stack.enter_context(self._local)
+        return self
+
+    def __exit__(self, *error: Any) -> None:
+        for future in self._reused:
+            future.wait()
+        self._stack.close()
+
+    def use_cluster(self, address: str) -> None:
+        try:
+            from prefect_dask import DaskTaskRunner
+        except ImportError:
+            raise SettingsError(
+                "closing.toml sets close.cluster, but Dask is not installed. Install Cloture with its `dask` extra."
+            ) from None
+        runner = DaskTaskRunner(address=address, client_kwargs={"timeout": 15})
+        try:
+            self._cluster = self._stack.enter_context(runner)
+            runner.client.wait_for_workers(1, timeout=60)
+        except (OSError, ValueError) as error:
+            raise ClotureError(
+                f"No Dask scheduler with a worker answers at {address} ({error}). "
+                "Start them, or remove close.cluster from closing.toml."
+            ) from None
+
+    def perform(self, calls: Sequence[Call]) -> Iterator[Outcome]:
+        futures = [self._submit(call) for call in calls]
+        for call, future in zip(calls, futures, strict=True):
+            try:
+                yield future.result()
+                self._states[call.name] = future.state
+            except Exception as error:
+                self._states[call.name] = future.state
+                yield error
+
+    def note_reuse(self, call: Call) -> None:
+        call.reused = True
+        self._states[call.name] = future = self._submit(call)
+        self._reused.append(future)
+
+    def wait_for_history(self, flow_run_id: UUID) -> bool:
+        """Prefect records task runs after the fact. Whether it has caught up with every one of ours."""
+        wanted = {"flow_runs": {"id": {"any_": [str(flow_run_id)]}}}
+        ended = {"task_runs": {"state": {"type": {"any_": ["COMPLETED", "FAILED"]}}}}
+        deadline = time.monotonic() + _HISTORY_LIMIT
+        with get_client(sync_client=True) as client:
+            while client.request("POST", "/task_runs/count", json=wanted | ended).json() < len(self._states):
+                if time.monotonic() > deadline:
+                    return False
+                time.sleep(0.1)
+        return True
+
+    def _submit(self, call: Call) -> PrefectFuture[Any]:
+        if self._cluster and call.step.reusable and not call.reused:
+            return self._cluster.submit(call.step.task, {"call": call})
+        # Everything upstream has ended: naming it only draws the graph in the UI.
+        upstream = [self._states[name] for name in call.after if name in self._states]
+        return self._local.submit(call.step.task, {"call": call}, wait_for=upstream)

@@ -1,0 +1,45 @@
+"""Prefect's server on loopback. It stops when its input closes, so it cannot outlive a parent that was killed."""
+
+from __future__ import annotations
+
+import gc
+import os
+import sys
+import threading
+from importlib import metadata
+from pathlib import Path
+
+
+def main(port: int, temporary: bool) -> None:
+    threading.Thread(target=_stop_with_parent, daemon=True).start()
+    # Checking for migrations costs a second at every start. They are due only after an upgrade of Prefect.
+    home, version = Path(os.environ["PREFECT_HOME"]), metadata.version("prefect")
+    migrated = home / f"migrated-{version}"
+    if migrated.exists() and (home / "prefect.db").exists():
+        os.environ["PREFECT_SERVER_DATABASE_MIGRATE_ON_START"] = "false"
+
+    gc.disable()  # start-up makes a million objects that all stay
+    import uvicorn
+    from prefect.server.api.server import create_app
+    from starlette.middleware.trustedhost import TrustedHostMiddleware
+
+    class Server(uvicorn.Server):
+        async def main_loop(self) -> None:
+            migrated.touch()
+            await super().main_loop()
+
+    app = create_app(ephemeral=temporary, final=True)
+    app.add_middleware(TrustedHostMiddleware, allowed_hosts=["127.0.0.1", "localhost"])
+    gc.freeze()
+    gc.enable()
+    Server(uvicorn.Config(app, host="127.0.0.1", port=port, log_level="warning")).run()
+
+
+def _stop_with_parent() -> None:
+    while os.read(sys.stdin.fileno(), 1024):
+        pass
+    os._exit(0)  # the close has seen its task runs in the database, and SQLite commits are whole
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]), sys.argv[2] == "temporary")
