@@ -1,0 +1,1 @@
+"""Required capital and own funds: one engine, driven by a regime's rule pack."""
