@@ -1,0 +1,1 @@
+"""From the selected reserves to provisions, best estimate, margins and adequacy."""

@@ -1,0 +1,71 @@
+"""The simulated reserves, brought to the level of the best estimate."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from cloture.core.findings import Finding
+from cloture.core.text import Text
+from cloture.valuation.flows import Floats
+from cloture.valuation.margins import Outcomes
+
+_FURTHEST_SCALE = 5.0
+
+
+def outcomes_of(
+    draws: pd.DataFrame | None, estimates: Mapping[str, float]
+) -> tuple[dict[str | None, Outcomes], list[Finding]]:
+    """By line, and for the company (None) if every line has draws. A line with nothing to pay needs none.
+
+    The company's outcome is the sum of the lines' in the same draw, which keeps their dependence.
+    """
+    found: dict[str | None, Outcomes] = {}
+    findings = []
+    for line, estimate in estimates.items():
+        values = _values(draws, line)
+        if len(values) > 1:
+            mean = float(values.mean())
+            if mean and 1 / _FURTHEST_SCALE < estimate / mean < _FURTHEST_SCALE:
+                found[line] = Outcomes(values * (estimate / mean), estimate)
+            else:
+                found[line] = Outcomes(values - mean + estimate, estimate)
+                findings += [_shifted(line, mean, estimate)] if mean != estimate else []
+        elif estimate:
+            findings.append(Finding("valuation.no_margin", _NO_MARGIN, line=line))
+    if len(found) + sum(line not in found and not estimate for line, estimate in estimates.items()) == len(estimates):
+        size = min((len(outcomes.draws) for outcomes in found.values()), default=2)
+        total = sum((outcomes.draws[:size] for outcomes in found.values()), np.zeros(size))
+        found[None] = Outcomes(total, sum(estimates.values()))
+    nothing = {line: Outcomes(np.zeros(2), 0.0) for line, estimate in estimates.items() if not estimate}
+    return {**nothing, **found}, findings
+
+
+def _values(draws: pd.DataFrame | None, line: str) -> Floats:
+    if draws is None:
+        return np.empty(0)
+    rows = draws[draws["line"] == line].sort_values("draw")
+    column = "discounted" if "discounted" in rows and rows["discounted"].notna().all() else "reserve"
+    return rows[column].to_numpy(float)
+
+
+def _shifted(line: str, mean: float, estimate: float) -> Finding:
+    message = Text(
+        "The simulated reserves average {mean:,.0f}, far from the best estimate of {estimate:,.0f}. For the margins "
+        "they were shifted to it, not scaled.",
+        "Les provisions simulées valent {mean:,.0f} en moyenne, loin de la meilleure estimation de {estimate:,.0f}. "
+        "Pour les marges, elles ont été translatées vers celle-ci, sans mise à l'échelle.",
+        mean=mean,
+        estimate=estimate,
+    )
+    return Finding("valuation.draws_shifted", message, line=line)
+
+
+_NO_MARGIN = Text(
+    "This line has no simulated distribution: see the findings on reserves and ranges. It has no risk margin and no "
+    "IFRS 17 liability, so the company has none either, and its adequacy is tested without a margin.",
+    "Cette branche n'a pas de distribution simulée : voir les constats sur les provisions et les intervalles. Elle n'a "
+    "ni marge de risque ni passif IFRS 17, la société non plus, et sa suffisance est testée sans marge.",
+)
