@@ -69,13 +69,17 @@ class Heatmap:
     format: Format = "money"
     shade: Literal["size", "column", "sign"] = "size"
     marked: frozenset[tuple[object, object]] = frozenset()
+    corner: Label = ""
 
 
 @dataclass(frozen=True)
 class Axis:
+    """`ticks` replaces the round numbers by named positions. A `date` axis takes `date.toordinal()`."""
+
     title: Text
     format: Format = "money"
     log: bool = False
+    ticks: Sequence[tuple[Label, float]] = ()
 
 
 @dataclass(frozen=True)
