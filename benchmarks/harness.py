@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -37,21 +37,27 @@ def best_of(work: Callable[[], object], repeats: int = 3) -> float:
     return min(times)
 
 
-def run_process(command: Sequence[str], env: dict[str, str] | None = None) -> tuple[float, float]:
+def run_process(command: Sequence[str], env: dict[str, str] | None = None, cwd: Path = ROOT) -> tuple[float, float]:
     """The seconds that a command takes, and the peak resident megabytes of it and its children together."""
-    start, peak = time.perf_counter(), 0
-    process = psutil.Popen(command, cwd=ROOT, env=env, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    start = time.perf_counter()
+    with tempfile.TemporaryFile() as output:
+        process = psutil.Popen(command, cwd=cwd, env=env, stdout=output, stderr=output)
+        status, peak = _follow(process)
+        if status:
+            output.seek(0)
+            raise RuntimeError(f"{command} ended with status {status}:\n{output.read().decode(errors='replace')}")
+    return time.perf_counter() - start, peak / 1e6
+
+
+def _follow(process: psutil.Popen) -> tuple[int, int]:
+    peak = 0
     while True:
         with suppress(psutil.Error):  # a process may end between the listing and the reading
             peak = max(peak, sum(p.memory_info().rss for p in (process, *process.children(recursive=True))))
         try:
-            status = process.wait(0.05)
-            break
+            return process.wait(0.05), peak
         except psutil.TimeoutExpired:
             continue
-    if status:
-        raise subprocess.CalledProcessError(status, command)
-    return time.perf_counter() - start, peak / 1e6
 
 
 def peak_memory_mb(code: str) -> float:

@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
-from contextvars import ContextVar
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
@@ -19,23 +17,11 @@ from cloture.core.period import Period
 from cloture.settings.closing import Settings, parse_settings
 from cloture.store.history import History
 from cloture.store.workspace import Workspace
-from flows.context import TaskRecord
+from flows.orchestration import launch  # as a module: Dask pickles the flow with the names it uses
 from flows.orchestration.artifacts import publish_artifacts
 from flows.orchestration.engine import PrefectEngine
 from flows.orchestration.schedule import period_ended_before, tell_webhook, wait_for_extracts
 from flows.run import Ending, Request, run_close
-
-
-@dataclass
-class Watcher:
-    """How the command line follows a flow run in its own process. A flow's parameters can only be JSON."""
-
-    progress: Callable[[TaskRecord], None] = lambda task: None
-    reuse: bool = True
-    ending: Ending | None = None
-
-
-WATCHER: ContextVar[Watcher] = ContextVar("watcher")
 
 
 @flow(name="month-end-close", persist_result=False)
@@ -48,7 +34,7 @@ def month_end_close(workspace: str, period: str | None = None, reason: str | Non
             extracts have arrived.
         reason: Why it is run. The ledger records it.
     """
-    watcher, place = WATCHER.get(Watcher()), Workspace.open(workspace)
+    watcher, place = launch.WATCHER.get(launch.Watcher()), Workspace.open(workspace)
     settings = _settings(place)
     scheduled = flow_run.scheduled_start_time
     zone = settings.schedule.timezone if settings else "UTC"

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from cloture.core.errors import ClotureError
@@ -16,6 +18,18 @@ from flows.orchestration.server import Server, prefect_server
 if TYPE_CHECKING:
     from flows.context import TaskRecord
     from flows.run import Ending
+
+
+@dataclass
+class Watcher:
+    """How the command line follows a flow run in its own process. A flow's parameters can only be JSON."""
+
+    progress: Callable[[TaskRecord], None] = lambda task: None
+    reuse: bool = True
+    ending: Ending | None = None
+
+
+WATCHER: ContextVar[Watcher] = ContextVar("watcher")
 
 
 def close_periods(
@@ -34,7 +48,7 @@ def close_periods(
             yield run_close(Request(workspace, periods[0], reason))  # it only records why, and needs no server
             return
         with prefect_server(workspace) as server:
-            from flows.close import WATCHER, Watcher, month_end_close
+            from flows.close import month_end_close
 
             with connected(server):
                 for period in periods:

@@ -80,7 +80,7 @@ def _late(period: Period, missing: list[str]) -> DataError:
     return DataError(
         Text(
             "inbox/{period}/ was not complete at the deadline ({what}). Once it is: cloture run --period {period}",
-            "inbox/{period}/ n'était pas complet à l'échéance ({what}). Une fois complet : cloture run --period {period}",
+            "inbox/{period}/ était incomplet à l'échéance ({what}). Une fois complet : cloture run --period {period}",
             period=str(period),
             what=what,
         )
