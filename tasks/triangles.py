@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 
-from cloture.core.period import Period
 from cloture.core.results import Result, Snapshot
 from cloture.settings.triangles import TrianglesSettings
+from cloture.steps.triangles.as_at import Valuation
 from cloture.steps.triangles.build import build
 from cloture.store.site import Site
 from tasks.step import step
@@ -12,7 +12,7 @@ from tasks.step import step
 
 @step("Build the triangles")
 def build_triangles(
-    site: Site, snapshots: Mapping[str, Snapshot], period: Period, settings: TrianglesSettings, fiscal_year_end: int
+    site: Site, snapshots: Mapping[str, Snapshot], valuation: Valuation, settings: TrianglesSettings
 ) -> Result:
     """Paid, incurred, counts and earned premium by line, origin and age, as at the valuation date."""
-    return build(site, snapshots, period, settings, fiscal_year_end)
+    return build(site, snapshots, valuation, settings)

@@ -5,10 +5,7 @@ WITH balances AS (
     SELECT
         claim_id,
         (($valuation - month_of(date)) // $step)::SMALLINT AS steps_back,
-        arg_max(
-            case_reserve,
-            ((date - DATE '1000-01-01') * 4096 + list_position($files, _file)) * 2147483648 + _row
-        ) AS balance
+        arg_max(case_reserve, moment_of(date, position_of(_file, _row))) AS balance
     FROM known_transactions
     WHERE case_reserve IS NOT NULL
     GROUP BY ALL

@@ -16,11 +16,11 @@ from cloture.core.results import Figure, Result, Snapshot, company_totals
 from cloture.core.text import Text
 from cloture.resources import query
 from cloture.settings.triangles import TrianglesSettings
-from cloture.steps.triangles.as_at import as_at
+from cloture.steps.triangles.as_at import Valuation, as_at
 from cloture.steps.triangles.calendar import month_of
 from cloture.steps.triangles.cells import LineCells, exact_sum
 from cloture.steps.triangles.from_claims import ClaimTriangles
-from cloture.steps.triangles.given import given_line, place
+from cloture.steps.triangles.given import given_line
 from cloture.steps.triangles.premiums import Premiums
 from cloture.store.site import Site
 
@@ -33,13 +33,11 @@ _CELL_COLUMNS = ["line", "measure", "origin", "origin_start", "period", "age", "
 _YEAR_COLUMNS = ["line", "years_back", "paid", "case_reserve", "written_premium", "earned_premium"]
 
 
-def build(
-    site: Site, snapshots: Mapping[str, Snapshot], period: Period, settings: TrianglesSettings, fiscal_year_end: int
-) -> Result:
+def build(site: Site, snapshots: Mapping[str, Snapshot], valuation: Valuation, settings: TrianglesSettings) -> Result:
     """The tables `triangles` and `calendar_years`, and the figures `paid`, `case_reserve` and `premium.*`."""
-    now = month_of(period)
-    given = _given_rows(site, snapshots, now, fiscal_year_end)
-    with as_at(site, snapshots, period) as connection:
+    now, fiscal_year_end = month_of(valuation.period), valuation.fiscal_year_end
+    with as_at(site, snapshots, valuation) as connection:
+        given = _given_rows(connection)
         from_claims = [line for (line,) in connection.execute(query("triangles/lines")).fetchall()]
         premium_only = {line: given.pop(line) for line in list(given) if _only_premiums(given[line], line, from_claims)}
         _require_one_source(from_claims, given, "transactions" in snapshots)
@@ -49,18 +47,16 @@ def build(
         shapes = {line: settings.shape(line) for line in from_claims}
         observed = _observed(connection, now) if "valuations" in snapshots else None
         lines = ClaimTriangles(connection, shapes, now, fiscal_year_end, observed).build(premiums) if shapes else []
-    lines += [given_line(line, rows, settings.shape(line), now, fiscal_year_end) for line, rows in given.items()]
+    lines += [given_line(line, rows, settings.shape(line), fiscal_year_end) for line, rows in given.items()]
     for line in lines:
         _add_premiums(line, premium_only, premiums.get(line.line))
-    if not lines and "claims" in snapshots:
-        raise DataError(_no_claims(period))
+    if not lines and snapshots.keys() - {"policies"}:
+        raise DataError(_no_claims(valuation.period))
     return _publish(sorted(lines, key=lambda line: line.line), premiums)
 
 
-def _given_rows(site: Site, snapshots: Mapping[str, Snapshot], now: int, year_end: int) -> dict[str, pd.DataFrame]:
-    if "triangles" not in snapshots:
-        return {}
-    rows = place(site.read(snapshots["triangles"]), now, year_end).dropna(subset="value")
+def _given_rows(connection: DuckDBPyConnection) -> dict[str, pd.DataFrame]:
+    rows = connection.execute("FROM known_triangles ORDER BY line, measure, origin, age").df()
     return {str(line): own for line, own in rows.groupby("line")}
 
 
@@ -73,7 +69,7 @@ def _add_premiums(line: LineCells, premium_only: Mapping[str, pd.DataFrame], pre
     for name, rows in premium_only.items():
         if fold(name) == fold(line.line):
             labels = {line.label(origin): origin for origin in line.origins}
-            pairs = zip(rows["label"], rows["value"], strict=True)
+            pairs = zip(rows["origin"], rows["value"], strict=True)
             line.earned_premium = {labels[label]: float(value) for label, value in pairs if label in labels}
     if premiums:
         premiums.add_to(line)
@@ -101,8 +97,8 @@ def _require_one_source(from_claims: Collection[str], given: Collection[str], ha
 
 def _no_claims(period: Period) -> Text:
     return Text(
-        "No claim had been reported by {day}. Check the period, and the dates in the claims extract.",
-        "Aucun sinistre n'était déclaré au {day}. Vérifiez la période et les dates de l'extraction des sinistres.",
+        "The extracts hold no claim and no cell up to {day}. Check the period, and their dates.",
+        "Les extractions n'ont ni sinistre ni cellule jusqu'au {day}. Vérifiez la période et leurs dates.",
         day=period.end,
     )
 

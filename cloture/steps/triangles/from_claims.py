@@ -16,7 +16,7 @@ from cloture.resources import query
 from cloture.settings.triangles import MONTHS, MOST_ORIGINS, Shape
 from cloture.steps.triangles import messages
 from cloture.steps.triangles.alignment import align
-from cloture.steps.triangles.as_at import files_of, materialise
+from cloture.steps.triangles.as_at import materialise, order_transactions
 from cloture.steps.triangles.calendar import last_day, month_of, origin_label, origin_start
 from cloture.steps.triangles.cells import AMOUNTS, OLDER, LineCells
 from cloture.steps.triangles.given import too_many_origins
@@ -68,8 +68,8 @@ class ClaimTriangles:
         self._require_policies()
         materialise(connection, "triangles/claim_counts", valuation=now)
         materialise(connection, "triangles/payments", valuation=now)
-        files = files_of(connection, "transactions")
-        materialise(connection, "triangles/case_movements", valuation=now, step=min(steps.values()), files=files)
+        order_transactions(connection)
+        materialise(connection, "triangles/case_movements", valuation=now, step=min(steps.values()))
 
     def _require_policies(self) -> None:
         if all(shape.origin != "underwriting" for shape in self.shapes.values()):

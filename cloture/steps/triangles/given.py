@@ -12,28 +12,15 @@ from cloture.core.text import Text
 from cloture.intake.origins import PRIOR
 from cloture.settings.triangles import MONTHS, MOST_ORIGINS, Shape
 from cloture.steps.triangles.alignment import align
-from cloture.steps.triangles.calendar import origin_start, read_origin
+from cloture.steps.triangles.calendar import origin_start
 from cloture.steps.triangles.cells import AMOUNTS, OLDER, LineCells, add_origins, exact_sum, group_older
 
 _RANK_ZERO = 12_000
 
 
-def place(rows: pd.DataFrame, now: int, fiscal_year_end: int) -> pd.DataFrame:
-    """The extract's rows up to the valuation month, with the `start`, `period` and `month` of dated origins."""
-    origins = {label: read_origin(label, fiscal_year_end) for label in rows["origin"].dropna().unique()}
-    read = [origins.get(label, (None, None)) for label in rows["origin"]]
-    placed = rows.assign(
-        label=rows["origin"],
-        start=pd.array([start for start, _ in read], "Int64"),
-        period=pd.array([period for _, period in read], "Int64"),
-    )
-    placed["month"] = placed["start"] + placed["age"].astype("Int64") - 1
-    return placed[~((placed["start"] > now).fillna(False) | (placed["month"] > now).fillna(False))]
-
-
-def given_line(line: str, rows: pd.DataFrame, shape: Shape, now: int, fiscal_year_end: int) -> LineCells:
-    """From the line's rows of `place`, which validation has passed."""
-    older, rows = rows[rows["label"] == PRIOR], rows[rows["label"] != PRIOR]
+def given_line(line: str, rows: pd.DataFrame, shape: Shape, fiscal_year_end: int) -> LineCells:
+    """From the line's rows of the view `known_triangles`, which validation has passed."""
+    older, rows = rows[rows["origin"] == PRIOR], rows[rows["origin"] != PRIOR]
     if not (rows["measure"] == "paid").any():
         raise DataError(
             Text(
@@ -64,8 +51,8 @@ def _lay_out_ranks(rows: pd.DataFrame) -> tuple[pd.DataFrame, dict[int, str]]:
     """Origins 1, 2, 3… follow one another at the step of the ages."""
     ages = sorted({int(age) for age in rows["age"].dropna()})
     period = gcd(*(age - ages[0] for age in ages)) or ages[0]
-    start = _RANK_ZERO + rows["label"].astype(int) * period
-    ranks = dict(zip(start, rows["label"], strict=True))
+    start = _RANK_ZERO + rows["origin"].astype(int) * period
+    ranks = dict(zip(start, rows["origin"], strict=True))
     return rows.assign(start=start, period=period, month=start + rows["age"].astype("Int64") - 1), ranks
 
 
@@ -73,8 +60,7 @@ def _side_by_side(rows: pd.DataFrame) -> pd.DataFrame:
     keyed = rows.assign(origin=rows["start"].astype(int), month=rows["month"].astype(int))
     cells = keyed.pivot(index=["origin", "month"], columns="measure", values="value")
     cells = cells.reindex(columns=list(AMOUNTS)).astype(float).rename_axis(columns=None).reset_index()
-    cells["incurred"] = cells["incurred"].fillna((cells["paid"] + cells["case_reserve"]).round(6))
-    cells["case_reserve"] = cells["case_reserve"].fillna((cells["incurred"] - cells["paid"]).round(6))
+    cells["case_reserve"] = (cells["incurred"] - cells["paid"]).round(6)
     return cells
 
 
@@ -85,7 +71,7 @@ def _older(rows: pd.DataFrame, month: int) -> pd.DataFrame | None:
     latest = rows.sort_values("age", na_position="last").drop_duplicates("measure", keep="last")
     amounts = dict(zip(latest["measure"], latest["value"], strict=True))
     if "incurred" in amounts:
-        amounts.setdefault("case_reserve", round(amounts["incurred"] - amounts.get("paid", 0.0), 6))
+        amounts["case_reserve"] = round(amounts["incurred"] - amounts.get("paid", 0.0), 6)
     return pd.DataFrame([{"origin": OLDER, "month": month} | {m: amounts[m] for m in AMOUNTS if m in amounts}])
 
 

@@ -1,0 +1,1 @@
+"""Checks on the extracts: their catalogue, their suites, and how a failure is judged."""

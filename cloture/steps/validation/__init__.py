@@ -1,0 +1,1 @@
+"""Checking the extracts and the triangles, and accounting for every row."""

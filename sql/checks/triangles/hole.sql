@@ -1,0 +1,4 @@
+-- Grain: one unknown paid cell before the last diagonal.
+SELECT NULL AS _file, NULL AS _row, concat_ws(', ', line, origin, age) AS record, NULL AS value
+FROM unknown_cells
+WHERE origin IS NOT NULL AND NOT latest AND NOT past_last_age
