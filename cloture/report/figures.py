@@ -56,7 +56,7 @@ def card_for(figure: Figure, style: Style) -> Card:
 def short_amount(value: float, style: Style, *, signed: bool = False) -> tuple[str, int]:
     """An amount in few digits, and what it was divided by. Below a million it is written in full."""
     divisor = style.divisor(abs(value)) if abs(value) * style.amounts_in >= 10**6 else 1
-    if divisor * style.amounts_in == 1000:
+    if divisor == 1000 and style.amounts_in == 1:
         divisor *= 1000
     if divisor == 1:
         return style.number(value, "money", signed=signed), 1
