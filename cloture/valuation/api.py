@@ -58,7 +58,7 @@ def discount(
 
 
 def risk_margins(draws: ArrayLike, confidence: float = 0.75, *, best_estimate: float | None = None) -> pd.Series:
-    """Margins by `quantile` and `tvar` over the best estimate (by default the mean), from draws of the present value."""
+    """Margins by `quantile` and `tvar` over the best estimate (by default the mean), from simulated present values."""
     values = np.asarray(draws, float)
     if values.ndim != 1 or len(values) < 2 or not np.isfinite(values).all():
         raise DataError("The draws must be one list of at least two finite amounts.")

@@ -81,7 +81,7 @@ def _allocate(margins: Result, settings: MarginSettings) -> dict[str | None, flo
     segment = None if settings.method == "cost_of_capital" else f"{settings.confidence:g}"
     alone, company = margins.by_line(key, segment), margins.value(key, None, segment)
     if company is None:
-        return {line: margin for line, margin in alone.items()}
+        return dict(alone.items())
     total = fsum(alone.values())
     shares = {line: margin / total if total else 1 / len(alone) for line, margin in alone.items()}
     return {**{line: company * share for line, share in shares.items()}, None: company}
