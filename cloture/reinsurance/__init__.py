@@ -1,0 +1,1 @@
+"""Treaty arithmetic, the pricing of layers and the choice of a retention."""

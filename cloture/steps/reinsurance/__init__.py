@@ -1,0 +1,1 @@
+"""Cede the close, price the layers and compare retentions."""

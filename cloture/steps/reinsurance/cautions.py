@@ -1,0 +1,151 @@
+"""What the reader of a cession must be told."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from math import isfinite
+
+import numpy as np
+import pandas as pd
+
+from cloture.core.errors import SettingsError
+from cloture.core.findings import Finding
+from cloture.core.text import Text
+from cloture.reinsurance.treaty import Treaty
+from cloture.settings.treaties import Terms
+from cloture.steps.reinsurance.ceding import Ceded, Cession
+from cloture.steps.reinsurance.gross import Gross
+from cloture.steps.reinsurance.programme import treaty_of
+
+
+def require_dates(treaties: Sequence[Treaty], lines: Sequence[Gross]) -> None:
+    for treaty, gross in ((treaty, gross) for treaty in treaties for gross in lines if gross.line in treaty.lines):
+        if not gross.is_dated and (isfinite(treaty.first_year) or isfinite(treaty.last_year)):
+            raise SettingsError(
+                f"closing.toml, treaty '{treaty.name}': the origins of {gross.line} are numbers, not dates, so its "
+                "treaty years are unknown. Date the origins, or remove first_year and last_year."
+            )
+
+
+def about_cession(cession: Cession, ceded: Sequence[Ceded], accounts: pd.DataFrame) -> Iterator[Finding]:
+    found: list[Finding] = []
+    for treaty, part in zip(cession.treaties, ceded, strict=True):
+        own = accounts[(accounts["treaty"] == treaty.name) & treaty.in_force(accounts["year"])]
+        for gross in (gross for gross in cession.lines if gross.line in treaty.lines):
+            if not gross.has_claims and len(gross.starts) and (treaty.is_layer or treaty.kind == "surplus"):
+                found.append(_needs_claims(treaty.name, gross.line))
+        found += _about_premium(treaty, own)
+        used = own.groupby("year")["incurred"].sum() / treaty.placed
+        if len(years := used.index[used >= treaty.cover.capacity * (1 - 1e-9)]):
+            found.append(_exhausted(treaty.name, years))
+        moved = cession.cells[cession.timing.borrowed & (np.abs(part.future).sum(axis=1) > 1e-4)]
+        found += [_borrowed_pattern(line) for line in moved["line"].unique() if _is_reserved(cession, line)]
+    for gross in cession.lines:
+        if not gross.has_claims and (gross.weights["weight"] < 1).any():
+            found.append(_straddles(gross.line))
+    yield from dict.fromkeys(found)
+
+
+def _is_reserved(cession: Cession, line: str) -> bool:
+    return any(gross.has_reserve for gross in cession.lines if gross.line == line)
+
+
+def _about_premium(treaty: Treaty, accounts: pd.DataFrame) -> Iterator[Finding]:
+    priced = treaty.is_proportional or treaty.sliding or treaty.rate is not None or treaty.flat_premium is not None
+    if not priced:
+        message = Text(
+            "'{name}' has no rate, sliding or premium, so its premium and its reinstatement premiums are unknown, and "
+            "the ceded and net premiums of {lines} are left out.",
+            "« {name} » n'a ni rate, ni sliding, ni premium : sa prime et ses primes de reconstitution sont inconnues, "
+            "et les primes cédées et nettes de {lines} ne sont pas publiées.",
+            name=treaty.name,
+            lines=", ".join(treaty.lines),
+        )
+        yield Finding("reinsurance.no_rate", message)
+    if treaty.kind == "stop_loss" or (priced and treaty.flat_premium is None):
+        subject = accounts["subject_premium"]
+        for line, rows in accounts[~(subject > 0) if treaty.kind == "stop_loss" else subject.isna()].groupby("line"):
+            message = Text(
+                "No earned premium is known for {years}, so the premium of '{name}' is unknown in those years{more}. "
+                "Deliver the policies, or earned_premium in the triangles.",
+                "Aucune prime acquise n'est connue pour {years} : la prime de « {name} » est inconnue ces années-là"
+                "{more}. Fournissez les polices, ou earned_premium dans les triangles.",
+                years=_listed(rows["year"]),
+                name=treaty.name,
+                more=Text(" and it recovers nothing", " et il ne récupère rien") if treaty.kind == "stop_loss" else "",
+            )
+            yield Finding("reinsurance.no_premium", message, line=str(line))
+
+
+def about_placement(programme: Sequence[Terms], exposure: pd.DataFrame) -> Iterator[Finding]:
+    for name, placed in dict.fromkeys((terms.name, treaty_of(terms).placed) for terms in programme):
+        if placed < 1:
+            message = Text(
+                "Reinsurers have signed {placed:.2%} of '{name}'. The company keeps the rest.",
+                "Les réassureurs ont signé {placed:.2%} de « {name} ». La compagnie conserve le reste.",
+                placed=placed,
+                name=name,
+            )
+            yield Finding("reinsurance.partly_placed", message, "info")
+    if len(unrated := exposure.loc[exposure["credit_step"].isna(), "reinsurer"]):
+        message = Text(
+            "These reinsurers count as unrated: {names}. Name each treaty's reinsurers, and give their rating under "
+            "[[reinsurance.reinsurers]].",
+            "Ces réassureurs sont tenus pour non notés : {names}. Nommez les réassureurs de chaque traité et donnez leur "
+            "notation sous [[reinsurance.reinsurers]].",
+            names=", ".join(unrated),
+        )
+        yield Finding("reinsurance.unrated", message, "info")
+
+
+def other_origin(line: str) -> Finding:
+    message = Text(
+        "Treaties apply by accident date, but this line's origins are not accident periods. The reserve beyond case "
+        "reserves, and any amount known only by origin, is ceded under the treaties of its origin's year.",
+        "Les traités s'appliquent par date de survenance, mais les origines de cette branche n'en sont pas. La provision "
+        "au-delà des dossiers, et tout montant connu par origine seulement, est cédée selon les traités de l'année "
+        "d'origine.",
+    )
+    return Finding("reinsurance.origin_basis", message, line=line)
+
+
+def _listed(years: Sequence[int]) -> str:
+    return ", ".join(map(str, years))
+
+
+def _needs_claims(name: str, line: str) -> Finding:
+    message = Text(
+        "'{name}' applies claim by claim, and this line is known only by triangles: no recovery from it is counted, so "
+        "the net figures are too high. Deliver the line's claims and transactions.",
+        "« {name} » s'applique sinistre par sinistre, or cette branche n'est connue que par triangles : aucune "
+        "récupération n'est comptée et le net est surestimé. Fournissez les sinistres et les mouvements de la branche.",
+        name=name,
+    )
+    return Finding("reinsurance.needs_claims", message, line=line)
+
+
+def _exhausted(name: str, years: Sequence[int]) -> Finding:
+    message = Text(
+        "The annual cover of '{name}' is used up for {years}: further losses stay with the company.",
+        "La garantie annuelle de « {name} » est épuisée pour {years} : tout sinistre de plus reste à la compagnie.",
+        name=name,
+        years=_listed(years),
+    )
+    return Finding("reinsurance.exhausted", message)
+
+
+def _borrowed_pattern(line: str) -> Finding:
+    message = Text(
+        "Some treaty years have ceded reserves but no gross payment pattern of their own. They follow the line's.",
+        "Certains exercices ont des provisions cédées mais pas de cadence brute propre. Ils suivent celle de la branche.",
+    )
+    return Finding("reinsurance.borrowed_pattern", message, "info", line)
+
+
+def _straddles(line: str) -> Finding:
+    message = Text(
+        "This line's origins straddle the renewal date. Each is split between treaty years by its number of months.",
+        "Les origines de cette branche chevauchent le renouvellement. Chacune est répartie entre exercices de traité au "
+        "prorata des mois.",
+    )
+    return Finding("reinsurance.origins_split", message, "info", line)
