@@ -1,0 +1,1 @@
+"""From a line's triangles and the actuary's choices to its reserves, then to the company's."""

@@ -1,0 +1,163 @@
+"""One line's reserves: every method, the selection, its uncertainty, its payments and the statutory reserve."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cloture.core.errors import DataError, SettingsError
+from cloture.core.text import Text
+from cloture.curves.curve import Curve
+from cloture.reserving.factors import Averaging
+from cloture.reserving.payout import Payments, Payout, evenly, future_payments
+from cloture.reserving.wording import note, origins_of, warning
+from cloture.settings.reserving import LineChoices
+from cloture.steps.reserving import review, uncertainty
+from cloture.steps.reserving.judgement import METHODS, in_words, wrong
+from cloture.steps.reserving.methods import Methods, lacking
+from cloture.steps.reserving.sheet import Sheet
+from cloture.triangles.experience import PRIOR, Experience
+from cloture.triangles.triangle import Floats
+
+_ON_INCURRED = ("incurred_chain_ladder", "munich_incurred")
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """`timing` is the share of a period that has passed when its payments are made."""
+
+    seed: int
+    draws: int
+    timing: float = 0.5
+
+
+def estimate(sheet: Sheet, methods: Methods, simulation: Simulation, curve: Curve | None = None) -> None:
+    """Fill the sheet. The line is refused only if a selected method cannot apply."""
+    experience = methods.experience
+    try:
+        ultimate = methods.selected[0]
+        _check_incurred_judgement(methods)
+    except DataError as error:
+        raise DataError(Text("Line {line}: {why}", "Branche {line} : {why}", line=sheet.line, why=error.text)) from None
+    except SettingsError as error:
+        raise SettingsError(f"{error}" if "line '" in str(error) else f"Line {sheet.line}: {error}") from None
+    _side_by_side(sheet, methods)
+    _publish(sheet, "reserve.selected", experience, ultimate, older=True)
+    _effects(sheet, experience, methods.choices)
+    payments = _payments(sheet, methods)
+    uncertainty.analytic(sheet, methods)
+    generator = uncertainty.generator(simulation.seed, sheet.line)
+    uncertainty.simulated(sheet, methods, payments, generator, simulation.draws, curve, simulation.timing)
+    sheet.tell(review.concerns(methods))
+    review.test_assumptions(sheet, methods)
+
+
+def _check_incurred_judgement(methods: Methods) -> None:
+    """A judgement on the incurred triangle must find its place, even if no selected method reads it."""
+    for entry in methods.choices.judgement:
+        if getattr(entry, "measure", None) == "incurred" and methods.experience.incurred is None:
+            raise wrong(entry, "the line has no incurred triangle. Remove the entry")
+
+
+def _publish(sheet: Sheet, key: str, experience: Experience, ultimate: Floats, older: bool) -> None:
+    origins, reserves = experience.paid.origins, ultimate - experience.paid.latest
+    if older and experience.prior_reserve is not None:
+        origins, reserves = (*origins, PRIOR), np.append(reserves, experience.prior_reserve)
+    sheet.by_origin(key, origins, reserves)
+
+
+def _side_by_side(sheet: Sheet, methods: Methods) -> None:
+    """With no tail, a method on paid amounts expects nothing after the last age, and so nothing of older origins."""
+    experience, tailed = methods.experience, False
+    with sheet.trying(METHODS["chain_ladder"], expected=True):
+        pattern = methods.paid
+        tailed = pattern.tail is not None
+        sheet.tell(pattern.development.findings)
+        if tailed:
+            sheet.put("tail.factor", pattern.tail_factor)
+        if pattern.development.averaging != Averaging() or methods.choices.judgement:
+            _publish(sheet, "reserve.selected_factors", experience, methods.ultimate("chain_ladder"), tailed)
+        plain = pattern.volume_weighted().ultimate(experience.occurred)
+        _publish(sheet, "reserve.chain_ladder", experience, plain, tailed)
+        if tailed:
+            bare = Methods(experience, LineChoices()).ultimate("chain_ladder")
+            _publish(sheet, "reserve.chain_ladder_no_tail", experience, bare, older=False)
+    for method, name in METHODS.items():
+        if method in ("chain_ladder", "case"):
+            continue
+        with sheet.trying(name):
+            ultimate = methods.ultimate(method)
+            _publish(sheet, f"reserve.{method}", experience, ultimate, tailed or method in _ON_INCURRED)
+            if method == "incurred_chain_ladder":
+                sheet.tell(methods.incurred.development.findings, Text("Incurred", "Charges"))
+            if method == "cape_cod":
+                sheet.put("cape_cod.loss_ratio", methods.cape_cod_ratio)
+            if np.isnan(ultimate).any():
+                raise lacking(experience.paid, np.isnan(ultimate))
+
+
+def _effects(sheet: Sheet, experience: Experience, choices: LineChoices) -> None:
+    """From the plain paid chain ladder to the selected reserve: the averaging options, then each entry in turn."""
+    entries = choices.judgement
+    averaged = Averaging(choices.average, choices.window, choices.trim, choices.cap) != Averaging()
+    if not entries and not averaged:
+        return
+    stages = [LineChoices(), *(choices.model_copy(update={"judgement": entries[:n]}) for n in range(len(entries) + 1))]
+    totals = np.array([_total(Methods(experience, stage)) for stage in stages])
+    effects = np.diff(totals)
+    rows = [(0, Text("Averaging options", "Options de moyenne"), None, None)] if averaged else []
+    rows += [(n, in_words(entry), entry.author, entry.reason) for n, entry in enumerate(entries, 1)]
+    numbers, words, authors, reasons = zip(*rows, strict=True)
+    shown = list(numbers)
+    sheet.by_origin("judgement.effect", [str(n) for n in numbers], effects[shown], totals[-1] - totals[0])
+    sheet.table(
+        "reserving_judgement",
+        number=shown,
+        what=[text.en for text in words],
+        what_fr=[text.fr for text in words],
+        author=authors,
+        reason=reasons,
+        before=totals[:-1][shown],
+        effect=effects[shown],
+        after=totals[1:][shown],
+    )
+    if np.isnan(effects[shown]).any():
+        en = "The effect of some judgements cannot be measured: without them no reserve can be had."
+        fr = "L'effet de certains jugements ne se mesure pas : sans eux, aucune provision ne se calcule."
+        sheet.tell([note("effect_unknown", en, fr)])
+
+
+def _total(methods: Methods) -> float:
+    try:
+        return methods.selected_total
+    except DataError:
+        return np.nan
+
+
+def _payments(sheet: Sheet, methods: Methods) -> Payments:
+    experience, paid, months = methods.experience, methods.experience.paid, 12 * methods.choices.run_off_years
+    try:
+        payout = methods.paid.payout
+    except DataError:
+        payout = Payout.of(paid, np.ones(len(paid.ages) - 1))
+    payments = future_payments(paid, payout, experience.occurred, methods.selected[0] - paid.latest, months)
+    origins, amounts = np.array(paid.origins, object), payments.amounts
+    if experience.prior_reserve is not None:
+        origins = np.append(origins, PRIOR)
+        amounts = np.vstack([amounts, experience.prior_reserve * evenly(payments.edges, months)])
+    rows, slots = np.nonzero(amounts)
+    edges = payments.edges
+    sheet.table(
+        "future_payments", origin=origins[rows], start=edges[slots], end=edges[slots + 1], amount=amounts[rows, slots]
+    )
+    if payments.unpatterned.any():
+        finding = warning(
+            "paid_evenly",
+            "The paid pattern leaves origins {origins} nothing to pay: their reserve is paid evenly over {years} years.",
+            "La cadence ne laisse rien à régler aux exercices {origins} : leur provision s'écoule en {years} ans égaux.",
+            origins=origins_of(paid, payments.unpatterned),
+            years=methods.choices.run_off_years,
+        )
+        sheet.tell([finding])
+    return Payments(edges, amounts, payments.unpatterned)
