@@ -117,9 +117,7 @@ def _resolve(stem: str, files: Mapping[str, _File], seen: tuple[str, ...]) -> di
     _remove(tables, file)
     for key, value in file.content.items():
         if key in _GROUPS and isinstance(value, dict):
-            group = tables.get(key, {})
-            amended = {name: _amend(group.get(name), table, f"{key}.{name}", file) for name, table in value.items()}
-            tables[key] = {name: table for name, table in group.items() if name not in amended} | amended
+            tables[key] = _amend_group(tables.get(key, {}), value, key, file)
         elif isinstance(value, dict):
             tables[key] = _amend(tables.get(key), value, key, file)
         elif key not in ("extends", "remove"):
@@ -134,6 +132,17 @@ def _remove(tables: dict[str, Any], file: _File) -> None:
         holder = tables.get(group) if group in _GROUPS else None if group else tables
         if not holder or not isinstance(holder.pop(last, None), dict):
             raise file.error(f"it removes '{name}', which is no table of the pack that it extends")
+
+
+def _amend_group(earlier: dict[str, Any], tables: dict[str, Any], key: str, file: _File) -> dict[str, Any]:
+    """A row lives in one table: the last that names it."""
+    group = dict(earlier)
+    for name, table in tables.items():
+        group[name] = _amend(group.get(name), table, f"{key}.{name}", file)
+        for other, held in group.items():
+            if other != name and isinstance(held.get("rows"), dict) and isinstance(table.get("rows"), dict):
+                group[other] = held | {"rows": {r: row for r, row in held["rows"].items() if r not in table["rows"]}}
+    return group
 
 
 def _amend(earlier: Any, table: Any, name: str, file: _File) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from math import inf
+from math import inf, isnan
 
 import numpy as np
 
@@ -71,31 +71,51 @@ def _non_life(position: Position, regime: MarginRegime, trail: Trail) -> Branch:
 
 
 def _mean_claims(position: Position, regime: MarginRegime, trail: Trail) -> float:
-    """(paid + closing − opening provisions) / years. Both provisions are case reserves, unless the opening one is given."""
+    """(paid + closing − opening provisions) / years, on case reserves unless the opening provision is given."""
     rule, years = regime.claims_basis, position.years
     wanted = (rule.weather_years if position.settings.weather_business else None) or rule.years
-    if len(years) < wanted:
+    held = next((back for back, year in enumerate(years[:wanted]) if isnan(year.paid)), min(len(years), wanted))
+    if held < wanted:
         message = Text(
             "the claims basis needs {wanted} years of claims, and uses the {held} that the data hold.",
             "la base sinistres demande {wanted} années de sinistres et utilise les {held} que les données contiennent.",
             wanted=wanted,
-            held=len(years),
+            held=held,
         )
         trail.note("short_history", message, "warning")
-    if not years:
+    trail.inputs["opening_claims_provision"] = opening = position.settings.opening_claims_provision
+    if not held:
         return 0.0
-    closing, opening = years[0].case_reserve, (years[wanted] if len(years) > wanted else _NO_CLAIMS).case_reserve
-    trail.inputs["opening_claims_provision"] = given = position.settings.opening_claims_provision
-    if given is not None:
-        closing, opening = sum(line.provision for line in position.lines), given
-    return (sum(year.paid for year in years[:wanted]) + closing - opening) / min(wanted, len(years))
+    closing = sum(line.provision for line in position.lines)
+    change = _change(years, held, trail) if opening is None else closing - opening
+    return (sum(year.paid for year in years[:held]) + change) / held
+
+
+def _change(years: Sequence[ClaimsYear], back: int, trail: Trail) -> float:
+    """The rise of the case reserves over `back` years. They were nil before the first year."""
+    change = years[0].case_reserve - (years[back] if back < len(years) else _NO_CLAIMS).case_reserve
+    if isnan(change):
+        message = Text(
+            "the case reserves of {back} years ago are unknown: that period's claims are its payments only.",
+            "les provisions dossier d'il y a {back} ans sont inconnues : la charge se limite aux règlements.",
+            back=back,
+        )
+        trail.note("no_opening_reserves", message, "warning")
+    return 0.0 if isnan(change) else change
 
 
 def _retention(years: Sequence[ClaimsYear], least: float, trail: Trail) -> float:
     """The last twelve months' net claims over gross claims, between the regime's floor and 1."""
     last, before = (*years, _NO_CLAIMS, _NO_CLAIMS)[:2]
-    gross = last.paid + last.case_reserve - before.case_reserve
+    gross = last.paid + _change(years, 1, trail) if years else 0.0
     ceded = last.ceded_paid + last.ceded_case_reserve - before.ceded_case_reserve
+    if isnan(ceded):
+        message = Text(
+            "last year's ceded claims are unknown: the retention is taken as 100%.",
+            "la charge cédée du dernier exercice est inconnue : le taux de conservation est pris à 100 %.",
+        )
+        trail.note("retention_unknown", message, "warning")
+        return 1.0
     found = 1 - ceded / gross if gross > 0 else None
     held = 1.0 if found is None else min(max(found, least), 1.0)
     if ceded and held != found:

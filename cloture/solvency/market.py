@@ -122,7 +122,7 @@ def concentration_charge(holdings: Holdings, exempt: Mask, rule: Concentration) 
 
 
 def currency_charge(holdings: Holdings, own: str, regime: RiskRegime, trail: Trail) -> float:
-    """Σ shock × |assets − other liabilities| over foreign currencies (art. 188). Provisions are in the company's own."""
+    """Σ shock × |assets − other liabilities| over foreign currencies (art. 188)."""
     signed = np.where(holdings.are("liability"), -holdings.values, holdings.values)
     charge = 0.0
     for foreign in np.unique(holdings.currencies[holdings.currencies != ""]):

@@ -62,7 +62,7 @@ def _premium_reserve(
     groups = {name: own for name in correlation.risks if (own := [line for line in lines if line.segment == name])}
     segments = {name: _segment(name, own, curve, regime, trail, gross) for name, own in groups.items()}
     deviations = [segment.deviation(rule) for segment in segments.values()]
-    weights = {}
+    weights: dict[str, float] = {}
     for own, share in zip(
         groups.values(), euler_shares(deviations, formulas.submatrix(correlation, list(groups))), strict=True
     ):
@@ -92,6 +92,14 @@ def _segment(
 ) -> SegmentRisk:
     row = trail.known(regime.segments, name)
     premium, reserve = _volumes(lines, curve, regime)
+    if (net := sum((line.claims - line.ceded_claims).value(curve) for line in lines)) < 0:
+        message = Text(
+            "the net best estimate of {segment} is {net:,.0f}: its reserve volume is floored at 0.",
+            "la meilleure estimation nette de {segment} est de {net:,.0f} : son volume de réserves est porté à 0.",
+            segment=name,
+            net=net,
+        )
+        trail.note("negative_reserves", message)
     sigma = _blend(name, row, lines, premium, regime, trail)
     cover = regime.non_proportional_cover
     if row.non_proportional < 1 and not gross:

@@ -27,6 +27,7 @@ def _from_zero(bands: tuple[tuple[float, ...], ...]) -> tuple[tuple[float, ...],
 
 Share = Annotated[float, Field(ge=0, le=1)]
 Positive = Annotated[float, Field(gt=0)]
+Multiple = Annotated[float, Field(ge=0, le=5)]
 ByStep = Annotated[tuple[Share, ...], Field(min_length=7, max_length=7)]
 Points = Annotated[tuple[tuple[float, Annotated[float, Field(ge=-1, le=2)]], ...], AfterValidator(_rising)]
 Slices = Annotated[tuple[tuple[float, Share], ...], AfterValidator(_from_zero)]
@@ -124,6 +125,13 @@ class LifeSimplified(Table):
     trend: Positive
     margin_years: Positive
     mcr_share: Share
+
+
+class LapseSimplified(Table):
+    up: Positive
+    down: Positive
+    least_rate_up: Share = 0.0
+    least_rate_down: Share = 0.0
 
 
 class RateShock(Table):

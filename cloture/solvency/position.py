@@ -60,6 +60,7 @@ class Fund:
     provision: float = 0.0  # statutory
     victims: float = 0.0  # their share of the best estimate
     terms: LineTerms = field(default_factory=LineTerms)
+    group_pension: bool = False
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,7 @@ class Reinsurer:
 
 @dataclass(frozen=True)
 class ClaimsYear:
-    """Twelve months of the company's claims, with the case reserves at their end."""
+    """Twelve months of the company's claims, with the case reserves at their end. NaN is unknown."""
 
     paid: float
     case_reserve: float

@@ -51,11 +51,13 @@ class RiskRegime(Regime):
     non_proportional_cover: p.Cover | None = None
     credibility: p.Credibility | None = None
     lapse: p.Factor | None = None
-    catastrophe: dict[str, p.Rows[p.Share]] = Field(default_factory=dict)
+    catastrophe: dict[str, p.Rows[p.Multiple]] = Field(default_factory=dict)
     shocks: dict[str, p.Rows[p.Scenario]]
     annuity_disability: p.Disability | None = None
     care_revision: p.Factor | None = None
     life_simplified: p.LifeSimplified | None = None
+    lapse_simplified: p.LapseSimplified | None = None
+    group_mass_lapse: p.Factor | None = None
     rates_up: p.RateShock
     rates_down: p.RateShock
     extrapolation: p.Extrapolation | None = None
@@ -120,7 +122,7 @@ class RiskRegime(Regime):
         placed = Counter(name for table in self.segment_correlations.values() for name in table.risks)
         for name in (*segments, *placed):
             if placed[name] != 1 or name not in segments or name not in all_rows(self.mcr_factors):
-                yield f"segment '{name}' must be in [segments], in [mcr_factors] and in one [segment_correlations] table"
+                yield f"segment '{name}' must be in [segments], [mcr_factors] and one [segment_correlations] table"
             elif segments[name].history and self.credibility and segments[name].history not in self.credibility.weights:
                 yield f"[credibility] has no weights for the {segments[name].history} years of segment '{name}'"
         for name in (*all_rows(self.catastrophe), *all_rows(self.risk_margin_proxy)):
@@ -129,10 +131,13 @@ class RiskRegime(Regime):
         for name, row in all_rows(self.shocks).items():
             if row.risk not in RISKS or not row.risk.startswith(("life_", "annuity_")):
                 yield f"shock '{name}': '{row.risk}' is no life or annuity risk"
+        for name in all_rows(self.pegs):
+            if len(codes := name.upper().split("_")) != 2 or name != "_".join(sorted(codes)):
+                yield f"peg '{name}': write two currency codes in capitals and in alphabetical order, as in EUR_XOF"
         if "equity" not in all_rows(self.equity) or not set(all_rows(self.equity)) <= set(EQUITIES):
             yield f"[equity] needs a row 'equity', and may have these only: {', '.join(EQUITIES)}"
 
 
 def all_rows(groups: Mapping[str, p.Rows[R]]) -> dict[str, R]:
-    """The rows of several tables. A later table has the last word."""
+    """The rows of several tables. No two hold a row of the same name."""
     return {name: row for table in groups.values() for name, row in table.rows.items()}

@@ -8,14 +8,14 @@ import numpy as np
 
 from cloture.curves.curve import Curve
 from cloture.solvency.cash_flows import CashFlows
-from cloture.solvency.parameters import Disability, Scenario
+from cloture.solvency.parameters import Disability, LapseSimplified, Scenario
 from cloture.solvency.position import Fund
 from cloture.solvency.regime import BASE, RiskRegime, all_rows
 from cloture.solvency.trail import Charge, Trail
 
 
 def prefix_of(fund: Fund, regime: RiskRegime) -> str:
-    """Annuities of a health line, workers' compensation among them, bear the `annuity` risks; all else the `life` ones."""
+    """Annuities of a health line, such as workers' compensation, bear the `annuity` risks; all else, `life` ones."""
     return "annuity" if fund.kind == "annuities" and regime.module_of(fund.segment) == "health" else "life"
 
 
@@ -47,10 +47,22 @@ def disability_loss(victims: CashFlows, curve: Curve, rule: Disability) -> float
     return (victims * np.where(victims.times <= 1, rule.first_year, rule.later)).value(curve)
 
 
+def simplified_lapse(rule: LapseSimplified, rate: float, years: float, strain: float) -> float:
+    """factor × mean lapse rate × years of run-off × |surrender strain| (Regulation 2015/35, art. 95).
+
+    A positive `strain` (surrender values above provisions) is exposed to a rise in lapses, a negative one to a fall.
+    """
+    factor, least = (rule.up, rule.least_rate_up) if strain > 0 else (rule.down, rule.least_rate_down)
+    return factor * max(rate, least) * years * abs(strain)
+
+
 def _loss(fund: Fund, scenario: Scenario, curve: Curve, regime: RiskRegime, trail: Trail) -> float:
+    """The loss is proportional to a revision or a mass lapse, so their other rates need no revaluation."""
     loss = fund.shocked[scenario.shock.name].value(curve) - fund.shocked[BASE.name].value(curve)
     if scenario.revision and fund.terms.care_share and regime.care_revision is not None:
         loss *= 1 + fund.terms.care_share * (trail.use(regime.care_revision).rate / scenario.revision - 1)
+    if scenario.mass_lapse and fund.group_pension and regime.group_mass_lapse is not None:
+        loss *= trail.use(regime.group_mass_lapse).rate / scenario.mass_lapse
     return loss
 
 

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
+
 from cloture.core.text import Text
 from cloture.curves.curve import Curve
 from cloture.solvency.names import EQUITIES
@@ -17,7 +19,7 @@ def _move_rates(position: Position, change: float) -> Position:
 
 
 def _widen_spreads(position: Position) -> Position:
-    widening = 0.01 * position.holdings.are("bond", "covered_bond", "bond_fund")
+    widening = np.where(position.holdings.are("bond", "covered_bond", "bond_fund"), 0.01, 0.0)
     return replace(position, holdings=position.holdings.repriced(position.curve, position.curve, widening))
 
 

@@ -127,8 +127,10 @@ def _basic(charges: Mapping[str, Charge], regime: RiskRegime, rates_fall: bool, 
     for risk, charge in charges.items():
         if charge.amount and risk not in placed:
             message = Text(
-                "the charge of {amount:,.0f} for {risk} is in none of the regime's modules, and is left out of the SCR.",
-                "le capital de {amount:,.0f} au titre de {risk} n'entre dans aucun module du régime et reste hors du SCR.",
+                "the charge of {amount:,.0f} for {risk} is in none of the regime's modules, and "
+                "is left out of the SCR.",
+                "le capital de {amount:,.0f} au titre de {risk} n'entre dans aucun module du "
+                "régime et reste hors du SCR.",
                 amount=charge.amount,
                 risk=risk,
             )

@@ -29,8 +29,8 @@ class Trail:
         return table
 
     def row(self, groups: Mapping[str, Rows[R]], name: str | None) -> R | None:
-        """The row of that name, from the last table that has one."""
-        for table in reversed(list(groups.values())):
+        """The row of that name, from the table that has it."""
+        for table in groups.values():
             if name is not None and name in table.rows:
                 return self.use(table).rows[name]
         return None
