@@ -63,7 +63,7 @@ class AnnuitiesSettings(Section):
     orphan_end_age: int = Field(21, ge=1, le=130)
     assumed_accident_date: date = date(2014, 12, 31)
     tolerance: Proportion = 0.005
-    experience_months: int | None = Field(None, ge=1, le=240)
+    experience_months: int = Field(12, ge=1, le=240)
     statutory: AnnuityStatutory = Field(default_factory=lambda: AnnuityStatutory.model_validate({}))
     best_estimate: AnnuityAssumptions = Field(default_factory=lambda: AnnuityAssumptions.model_validate({}))
     scenarios: tuple[AnnuityScenario, ...] | None = None

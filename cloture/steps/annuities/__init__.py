@@ -1,0 +1,1 @@
+"""The annuity fund in the close."""
