@@ -18,7 +18,7 @@ from cloture.settings.company import Company
 from cloture.settings.solvency import SolvencySettings
 from cloture.solvency.assessment import Assessment
 from cloture.solvency.margin import assess_margin
-from cloture.solvency.names import label
+from cloture.solvency.names import currency_code, label
 from cloture.solvency.position import Position
 from cloture.solvency.regime import MarginRegime, RiskRegime, all_rows
 from cloture.solvency.sensitivities import SENSITIVITIES
@@ -31,11 +31,21 @@ from cloture.steps.solvency.lines import LineReader, claims_years, reinsurers_of
 
 Regimes = dict[str, MarginRegime | RiskRegime]
 _HOME_MARGINS = {"MAD": "morocco", "XOF": "cima", "XAF": "cima"}
+_STAND_INS = {
+    "extrapolation": Text(
+        "solvency.extrapolation is not set: the close's curve and the tabulated shocks serve at every maturity.",
+        "solvency.extrapolation n'est pas renseigné : la courbe de l'arrêté et les chocs tabulés servent partout.",
+    ),
+    "opening_claims_provision": Text(
+        "no opening claims provision is given: the claims basis uses the change in case reserves.",
+        "sans provision pour sinistres d'ouverture, la base sinistres retient la variation des provisions dossier.",
+    ),
+}
 
 
 def chosen_regimes(settings: SolvencySettings, currency: str, period: Period, own: Mapping[str, bytes]) -> Regimes:
     """The lead regime, then those shown beside it."""
-    home = [name for code, name in _HOME_MARGINS.items() if same_name(code, currency)]
+    home = [name for code, name in _HOME_MARGINS.items() if code == currency_code(currency)]
     names = dict.fromkeys([settings.regime, *(home if settings.compare is None else settings.compare)])
     for number, charge in enumerate(settings.charges, 1):
         if unknown := [name for name in charge.regimes if name not in names]:
@@ -63,7 +73,7 @@ def assess(
     position = Position(
         holdings_of(assets),
         Curve.from_frame(earlier.tables["curve"]) if economic else Curve.flat(0.0),
-        company.currency,
+        currency_code(company.currency),
         lines,
         funds_of(earlier, shocked, settings),
         reinsurers_of(earlier, lines, settings) if economic else (),
@@ -150,7 +160,11 @@ def _require_segments(position: Position, regime: RiskRegime) -> None:
 
 
 def _note_rules(trail: Trail, period: Period) -> None:
-    if missing := [label(name) for name, value in trail.inputs.items() if value is None]:
+    absent = [name for name, value in trail.inputs.items() if value is None]
+    for name in absent:
+        if name in _STAND_INS:
+            trail.note(f"no_{name}", _STAND_INS[name])
+    if missing := [label(name) for name in absent if name not in _STAND_INS]:
         message = Text(
             "these inputs are not calculated and were not given, so the figures leave them out: {names}.",
             "ces données ne sont pas calculées et n'ont pas été fournies ; les chiffres n'en "

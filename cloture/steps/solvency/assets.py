@@ -115,7 +115,7 @@ def _require_terms(assets: pd.DataFrame, bonds: pd.Series, has_curve: bool) -> N
         ),
     )
     for wrong, en, fr in problems:
-        refuse(assets[wrong], lambda row, why=Text(en, fr): why)  # type: ignore[misc]
+        refuse(assets[wrong], Text(en, fr))
 
 
 def _flows(assets: pd.DataFrame, bonds: pd.Series, curve: Curve) -> BondFlows:

@@ -11,7 +11,7 @@ import pandas as pd
 from cloture.core.errors import DataError
 from cloture.core.names import fold
 from cloture.core.text import Text
-from cloture.solvency.names import KINDS, UNRATED
+from cloture.solvency.names import KINDS, UNRATED, currency_code
 
 _SYNONYMS = {
     "government_bond": ("obligation d'etat", "bon du tresor", "bdt"),
@@ -46,10 +46,10 @@ def credit_step(rating: str) -> int | None:
 def classify(assets: pd.DataFrame, own_currency: str) -> pd.DataFrame:
     """With canonical `kind`, `zone` and `portfolio`, a `step`, and `currency` empty for the company's own."""
 
-    def currency(code: str) -> str | None:
-        if fold(code) in ("", fold(own_currency)):
+    def currency(name: str) -> str | None:
+        if (code := currency_code(name)) in ("", currency_code(own_currency)):
             return ""
-        return code.upper() if re.fullmatch("[A-Za-z]{3}", code) else None
+        return code if re.fullmatch("[A-Z]{3}", code) else None
 
     return assets.assign(
         kind=_read(assets, "kind", lambda word: _KINDS.get(fold(word)), ", ".join(KINDS)),
@@ -60,13 +60,19 @@ def classify(assets: pd.DataFrame, own_currency: str) -> pd.DataFrame:
     )
 
 
-def refuse(rows: pd.DataFrame, why: Callable[[Any], Text]) -> None:
+def refuse(rows: pd.DataFrame, why: Text | Callable[[Any], Text]) -> None:
     """Stop on these rows, if there are any, naming the first few."""
     if rows.empty:
         return
     place = ("{file}, row {row}, asset {asset}: {why}", "{file}, ligne {row}, actif {asset} : {why}")
     lines = [
-        Text(*place, file=row["_file"], row=str(row["_row"]), asset=row["asset_id"], why=why(row))
+        Text(
+            *place,
+            file=row["_file"],
+            row=str(row["_row"]),
+            asset=row["asset_id"],
+            why=why(row) if callable(why) else why,
+        )
         for row in rows.head(_SHOWN).to_dict("records")
     ]
     if len(rows) > _SHOWN:
