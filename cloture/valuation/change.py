@@ -40,7 +40,7 @@ class Change:
     now: Basis
 
     def steps(self) -> dict[str, float]:
-        """From `opening` to `closing`. Until the step `curve`, values are on the curve that the previous one implied."""
+        """From `opening` to `closing`. Until the step `curve`, rates are those that the previous curve implied."""
         rolled, updated, load = self._rolled(self.then), self._rolled(self.now), 1 + self.then.handling
         table, estimates = self.experience.table, self.estimates
         past, new = self._split(estimates.same_settings, rolled)
@@ -79,21 +79,14 @@ class Change:
             "closing": _total(self.estimates.today, self.now),
         }
 
-    def risk_adjustment(self, opening: float, closing: float) -> dict[str, float]:
-        """The same rows for the risk adjustment, which follows the present value and has no finance part."""
+    def shares(self) -> dict[str, float]:
+        """The part of the opening value that is `kept` in scope; those of the closing that are `new` and `entered`."""
         before, today = _total(self.estimates.before, self.then), _total(self.estimates.today, self.now)
-        past, new = self._split(self.estimates.today, self.now)
-        kept = opening * self._value(self.estimates.before, self.then) / before if before else opening
-        on_past, on_new = (closing * past / today, closing * new / today) if today else (closing, 0.0)
-        entered = closing * (today - self._value(self.estimates.today, self.now)) / today if today else 0.0
+        _, new = self._split(self.estimates.today, self.now)
         return {
-            "opening": opening,
-            "scope": entered - (opening - kept),
-            "incurred": on_new,
-            "past_service": on_past - kept,
-            "finance": 0.0,
-            "paid": 0.0,
-            "closing": closing,
+            "kept": _total(self._before, self.then) / before if before else 1.0,
+            "new": new / today if today else 0.0,
+            "entered": 1 - self._value(self.estimates.today, self.now) / today if today else 0.0,
         }
 
     @cached_property
@@ -158,6 +151,19 @@ class Change:
         reserve = self._new_reserve(estimate)
         new = fsum(reserve * per_unit.reindex(reserve.index).fillna(1 + basis.handling))
         return _total(estimate, basis) - new, new
+
+
+def risk_adjustment_rows(opening: float, closing: float, kept: float, new: float, entered: float) -> dict[str, float]:
+    """The reconciliation of a risk adjustment that follows the present value's `shares`, with no finance part."""
+    return {
+        "opening": opening,
+        "scope": closing * entered - opening * (1 - kept),
+        "incurred": closing * new,
+        "past_service": closing * (1 - new - entered) - opening * kept,
+        "finance": 0.0,
+        "paid": 0.0,
+        "closing": closing,
+    }
 
 
 def _total(estimate: Estimate, basis: Basis) -> float:

@@ -1,5 +1,99 @@
+"""The analysis of change and the journal, against the previous close."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from cloture.core.findings import Finding
+from cloture.core.names import fold
+from cloture.core.results import Result, merge
+from cloture.core.text import Text
+from cloture.settings.closing import Settings
+from cloture.steps.movement import claims, company, journal
+from cloture.steps.movement.line import READS, Side
+from cloture.steps.triangles.as_at import Valuation
+from cloture.store.published import PublishedRun
 from flows.context import Close
+from flows.subjects.valuation import same_unit
+from tasks import movement as tasks
+
+_FIRST = Text(
+    "This is the first close: there is nothing to compare it with.", "Premier arrêté : rien à quoi le comparer."
+)
+_OTHER_UNIT = Text(
+    "The currency or amounts_in has changed since the previous close, so there is no analysis of change and no journal.",
+    "La devise ou amounts_in a changé depuis l'arrêté précédent : il n'y a ni analyse de la variation ni journal.",
+)
 
 
 def explain_change(close: Close) -> None:
-    pass
+    previous = close.previous
+    if previous is None:
+        close.skip("movement", _FIRST)
+        return
+    if not same_unit(close, previous):
+        close.skip("movement", _OTHER_UNIT)
+        close.note(Finding("movement.other_unit", _OTHER_UNIT))
+        return
+    analysis = _analyse(close, previous)
+    entries = close.run(
+        tasks.draft_journal,
+        before=previous.result(*journal.KEYS),
+        today=_so_far(close, *journal.KEYS),
+        period=close.period,
+        accounts=close.settings.valuation.accounts,
+    )
+    close.results["movement"] = merge([analysis, entries])
+
+
+def _analyse(close: Close, previous: PublishedRun) -> Result:
+    before, today = previous.result(*READS, "curve"), _so_far(close, *READS, "curve")
+    then, now = ({fold(line): line for line in result.by_line("reserve.selected")} for result in (before, today))
+    if not then and not now:
+        return Result()
+    traced = _trace(close, previous)
+    jobs = {
+        line: {
+            "line": line,
+            "months": close.period.months_since(previous.period),
+            "before": _side(before, then.get(name, line), previous.settings),
+            "today": _side(today, line, close.settings),
+            "previous": previous.settings.reserving.of_line(line, str(previous.period)),
+            "current": close.settings.reserving.of_line(line, str(close.period)),
+            "traced": traced.select("_payments_since", line=line),
+        }
+        for name, line in (then | now).items()
+    }
+    lines = merge(close.map(tasks.explain_line, jobs).values())
+    totals = close.run(
+        tasks.add_up, lines=lines, before=previous.result(*company.READS), today=_so_far(close, *company.READS)
+    )
+    return merge([traced, lines, totals])
+
+
+def _trace(close: Close, previous: PublishedRun) -> Result:
+    if not set(claims.EXTRACTS) <= set(close.snapshots):
+        return Result()
+    names = (*claims.EXTRACTS, "policies", "valuations")
+    return close.run(
+        tasks.trace_claims,
+        site=close.site,
+        snapshots={name: close.snapshots[name] for name in names if name in close.snapshots},
+        earlier=previous.result(snapshots=claims.EXTRACTS),
+        valuation=Valuation(close.period, close.settings.company.fiscal_year_end),
+        previous=previous.period,
+        settings=close.settings.triangles,
+    )
+
+
+def _side(result: Result, line: str, settings: Settings) -> Side:
+    """A line that is not reserved at this close has no figures, whatever the triangles hold for it."""
+    own = result.select(*READS, line=line)
+    own = own if own.by_line("reserve.selected") else replace(own, figures=(), tables={})
+    return Side(own, result.tables.get("curve"), settings.valuation.timing, settings.valuation.handling_rate(line))
+
+
+def _so_far(close: Close, *names: str) -> Result:
+    """These figures and tables, from whichever subjects have them."""
+    parts = (result.select(*names) for result in close.results.values())
+    return merge(part for part in parts if part.figures or part.tables)

@@ -32,7 +32,7 @@ def build_curve(close: Close) -> None:
 
 
 def value(close: Close) -> None:
-    """With no curve, only the undiscounted provisions are published, and later subjects see no valuation."""
+    """With no curve, later subjects see no valuation: only the undiscounted `provisions`."""
     settings, reserving = close.settings.valuation, close.results.get("reserving", Result())
     lines = list(reserving.by_line("reserve.selected"))
     if not lines:
@@ -66,9 +66,8 @@ def value(close: Close) -> None:
         deferred_acquisition_costs={line: settings.of_line(line).deferred_acquisition_costs for line in lines},
     )
     if curve is None:
-        close.skip("valuation", _NO_CURVE)
-    else:
-        close.results["valuation"] = merge([by_line, company])
+        close.skip("curve", _NO_CURVE)
+    close.results["valuation" if curve else "provisions"] = merge([by_line, company])
 
 
 def same_unit(close: Close, run: PublishedRun) -> bool:

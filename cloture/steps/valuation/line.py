@@ -13,20 +13,33 @@ from cloture.core.text import Text
 from cloture.curves.curve import Curve
 from cloture.valuation.flows import Basis, Timing, by_year
 
-READS = ("reserves", "future_payments", "reserve.selected", "reserve.statutory", "reserve.booked")
+READS = ("reserves", "future_payments", "reserve.selected", "reserve.statutory", "reserve.booked", "statutory.loading")
 
 _SHIFTS = (-0.01, 0.01)
 
 
 def provisions(line: str, reserving: Result, handling: float, booked: str) -> Result:
-    """What the accounts hold: the reserve that the user booked, or else the one that `booked` names."""
-    selected = reserving.by_line("reserve.selected")[line]
+    """What the accounts hold: the reserve that the user booked, or else the one that `booked` names.
+
+    A legal management loading already provides for handling expenses, which must not be counted twice.
+    """
+    expenses = handling * reserving.by_line("reserve.selected")[line]
     basis = next(name for name in ("booked", booked, "selected") if line in reserving.by_line(f"reserve.{name}"))
+    loading = 0.0 if basis == "selected" else reserving.value("statutory.loading", line) or 0.0
+    overlap = max(min(loading, expenses), 0.0)
     figures = [
-        Figure("provision.claims", reserving.by_line(f"reserve.{basis}")[line], line),
-        Figure("claims_handling", handling * selected, line),
+        Figure("provision.claims", reserving.by_line(f"reserve.{basis}")[line] - overlap, line),
+        Figure("claims_handling", expenses, line),
     ]
-    return Result(figures, {"provision_bases": pd.DataFrame({"line": [line], "basis": [basis]})})
+    message = Text(
+        "The statutory reserve holds a management loading. {amount:,.0f} of it is shown as claims-handling expenses "
+        "and not in the claims provision, so that it counts once.",
+        "La provision réglementaire comprend un chargement de gestion, dont {amount:,.0f} figure en frais de gestion "
+        "et non dans la provision pour sinistres, afin de n'être compté qu'une fois.",
+        amount=overlap,
+    )
+    findings = [Finding("valuation.loading_counted_once", message, "info", line)] if overlap else []
+    return Result(figures, {"provision_bases": pd.DataFrame({"line": [line], "basis": [basis]})}, findings)
 
 
 def best_estimate(line: str, payments: pd.DataFrame, curve: Curve, timing: Timing, handling: float) -> Result:

@@ -1,0 +1,1 @@
+"""From the previous close to this one: the analysis of change, and the journal."""
