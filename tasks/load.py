@@ -1,13 +1,21 @@
 """Reading the extracts."""
 
-from cloture.core.results import Result, Source
-from cloture.intake.extracts import EXTRACTS
-from cloture.steps import load
+from collections.abc import Mapping, Sequence
+
+from cloture.core.results import Result, Snapshot
+from cloture.intake.discover import Part
+from cloture.steps.load import extract, lines
 from cloture.store.site import Site
 from tasks.step import step
 
 
 @step("Read")
-def read_extract(site: Site, name: str, source: Source) -> Result:
-    """Turn an extract's files into a typed snapshot."""
-    return load.load_extract(site, source, EXTRACTS[name])
+def read_extract(site: Site, name: str, parts: Sequence[Part], calendar: extract.Calendar, currency: str) -> Result:
+    """Turn an extract's files into a typed snapshot, and account for every row."""
+    return extract.load_extract(site, name, parts, calendar, currency)
+
+
+@step("Spell the lines alike")
+def respell_lines(site: Site, snapshot: Snapshot, changes: Mapping[str, str]) -> Result:
+    """Give an extract's lines the spelling that they have in the claims, or in the first extract to name them."""
+    return lines.respell_lines(site, snapshot, changes)

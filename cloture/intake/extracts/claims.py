@@ -1,5 +1,7 @@
 """Claims, their transactions, policies, and triangles for lines that have no claim-level data."""
 
+from dataclasses import replace
+
 from cloture.core.text import Text
 from cloture.intake.spec import Column, Extract
 
@@ -56,7 +58,16 @@ TRANSACTIONS = Extract(
             "case_reserve",
             "money",
             False,
-            ("réserve", "provision", "sap", "psap", "provision dossier", "réserve dossier", "reste à payer"),
+            (
+                "réserve",
+                "réserves",
+                "provision",
+                "sap",
+                "psap",
+                "provision dossier",
+                "réserve dossier",
+                "reste à payer",
+            ),
         ),
         Column("transaction_id", "text", False, _numbered("mouvement", "transaction", "opération")),
     ),
@@ -93,10 +104,59 @@ TRIANGLES = Extract(
                 *("accident year", "origin year", "year", "ay"),
             ),
         ),
-        Column("age", "integer", False, ("mois de développement", "development months")),
+        Column(
+            "age",
+            "integer",
+            False,
+            (
+                *("dev", "lag", "development", "development lag", "development months", "development year"),
+                *("développement", "mois de développement", "année de développement", "délai"),
+            ),
+        ),
         Column("value", "money", aliases=("valeur", "montant", "amount", "values")),
     ),
     key=("line", "measure", "origin", "age"),
+)
+
+_PAID, _RECOVERY, _CASE_RESERVE = TRANSACTIONS.columns[2:5]
+_INCURRED = Column("incurred", "money", False, ("charge", "charges", "charge totale", "coût total", "total incurred"))
+
+# What a file of claims holds in the layouts `snapshots` and `yearly`.
+CLAIM_HISTORY = replace(
+    CLAIMS,
+    columns=(
+        *CLAIMS.columns,
+        Column("valuation_date", "date", aliases=(*_dated("arrêté", "inventaire", "situation"), "evaluation date")),
+        replace(_PAID, aliases=(*_PAID.aliases, "paiements", "règlements cumulés", "cumul réglé", "total paid")),
+        _RECOVERY,
+        _CASE_RESERVE,
+        _INCURRED,
+        Column("status", "name", False, ("statut", "état")),
+    ),
+    key=("claim_id", "valuation_date"),
+)
+
+# A triangle's measure is named in its `measure` column, or by a header.
+MEASURES = (
+    replace(_PAID, required=False, aliases=(*_PAID.aliases, "paiements", "règlements cumulés", "cumulative paid")),
+    _INCURRED,
+    _CASE_RESERVE,
+    Column("reported_count", "money", False, ("nombre de sinistres déclarés", "nombre déclarés", "déclarés")),
+    Column("closed_count", "money", False, ("nombre de sinistres clos", "nombre clos", "clos")),
+    Column("closed_cost", "money", False, ("coût des sinistres clos",)),
+    Column("earned_premium", "money", False, ("prime acquise", "primes acquises", "prime", "primes", "premium")),
+)
+
+# What a file of triangles may hold, long or wide.
+TRIANGLE_CELLS = replace(
+    TRIANGLES,
+    columns=(
+        *(replace(column, required=column.name == "origin") for column in TRIANGLES.columns),
+        Column("quarter", "text", False, ("trimestre", "origin quarter", "accident quarter")),
+        Column("month", "text", False, ("origin month", "accident month", "mois de survenance")),
+        *MEASURES,
+    ),
+    key=(),
 )
 
 EXTRACTS: tuple[Extract, ...] = (CLAIMS, TRANSACTIONS, POLICIES, TRIANGLES)

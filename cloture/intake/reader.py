@@ -1,0 +1,169 @@
+"""Read one file into typed Parquet.
+
+A clean file takes one streaming pass of strict casts. At the first row that needs more, the pass starts again with
+every spelling, under the conventions that the first rows prove; at the first fault, under those of the whole file.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from math import inf
+from pathlib import Path
+from tempfile import mkdtemp
+from typing import Any
+
+import duckdb
+
+from cloture.core.errors import DataError
+from cloture.core.findings import Finding
+from cloture.core.text import Text
+from cloture.intake.conventions import Conventions, decide
+from cloture.intake.decoding import damaged
+from cloture.intake.headers import Binder, Bound, bind, scorer
+from cloture.intake.opening import open_sheet
+from cloture.intake.remarks import fault_findings, remarks
+from cloture.intake.rows import RowSql
+from cloture.intake.sheet import HeaderScore, Sheet
+from cloture.intake.sink import Sink
+from cloture.intake.spec import Extract
+from cloture.intake.tally import Tally
+from cloture.intake.upload import Upload
+from cloture.resources import query
+
+_SAMPLE_ROWS = 2_000
+_BATCH_ROWS = 122_880
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A file as read. `path` is the Parquet file of the records kept; `aside` is the others, by reason."""
+
+    upload: Upload
+    bound: Sequence[Bound]
+    path: Path
+    read: Tally
+    aside: Mapping[str, Tally]
+    findings: Sequence[Finding]
+    offending: Sequence[dict[str, Any]]
+    spellings: Mapping[str, Counter[str]]
+    blanks: Mapping[str, int]
+    facts: dict[str, Any]
+
+    def has(self, column: str) -> bool:
+        """Whether the file, or a constant, gives this column."""
+        given = self.upload.settings.constants
+        return any(b.name == column and (b.position is not None or b.setting in given) for b in self.bound)
+
+    def raise_errors(self) -> None:
+        """Outside a close, where there is no report to hold them."""
+        if errors := [finding.message for finding in self.findings if finding.severity == "error"]:
+            raise DataError(Text("\n".join(error.en for error in errors), "\n".join(error.fr for error in errors)))
+
+
+class _MiscountedError(Exception):
+    """DuckDB gave another number of rows than the file has lines."""
+
+
+class Reader:
+    """Reads files through one DuckDB connection, into a scratch folder."""
+
+    def __init__(self, connection: duckdb.DuckDBPyConnection, scratch: Path) -> None:
+        self.connection, self.scratch = connection, scratch
+        connection.execute(query("load/quick"))
+        connection.execute("SET streaming_buffer_size = '48MB'")
+
+    def read(self, upload: Upload, extract: Extract, *, complete: bool = False) -> Reading:
+        """A file with a row for each record. With `complete`, an empty required cell is an error."""
+        score = scorer(upload, extract)
+        return self.read_as(upload, extract.name, score, lambda s: bind(upload, s, extract.columns), complete=complete)
+
+    def read_as(self, upload: Upload, extract: str, score: HeaderScore, binder: Binder, *, complete: bool) -> Reading:
+        """A file whose columns `binder` finds from its header. Raises UnreadableError if no row can be read."""
+        folder = Path(mkdtemp(dir=self.scratch))
+        for careful in (False, True):
+            sheet = open_sheet(upload, folder, score, extract, careful=careful)
+            try:
+                return self._read(RowSql(upload, sheet, binder(sheet), complete), folder / "records")
+            except (duckdb.InvalidInputException, _MiscountedError, OSError) as error:
+                if not _is_malformed(error):
+                    raise
+        raise damaged(upload)
+
+    def _read(self, rows: RowSql, target: Path) -> Reading:
+        conventions = Conventions(rows.upload.settings.decimal or ".", rows.upload.settings.date_order)
+        sink = self._stream(rows, None, target, stop_at_fault=True)
+        if sink is None:
+            self.connection.execute(query("load/spelled"))
+            conventions = self._conventions(rows, _SAMPLE_ROWS)
+            sink = self._stream(rows, conventions, target, stop_at_fault=(rows.sheet.rows or inf) > _SAMPLE_ROWS)
+        if sink is None:
+            conventions = self._conventions(rows, None)
+            sink = self._stream(rows, conventions, target, stop_at_fault=False)
+        assert sink is not None
+        upload, sheet = rows.upload, rows.sheet
+        if sheet.rows is not None and sheet.rows != sink.seen:
+            raise _MiscountedError
+        faults = list(fault_findings(upload, sheet, sink, conventions))
+        return Reading(
+            upload,
+            rows.bound,
+            target,
+            sink.read,
+            dict(sink.aside),
+            findings=[*sheet.findings, *(finding for finding, _ in faults), *remarks(upload, sink, conventions)],
+            offending=[row for _, rows in faults for row in rows],
+            spellings=sink.spellings,
+            blanks=sink.blanks,
+            facts=_facts(upload, sheet, sink, conventions),
+        )
+
+    def _conventions(self, rows: RowSql, limit: int | None) -> Conventions:
+        sql, parameters = rows.evidence(limit)
+        found = self.connection.execute(sql, parameters)
+        evidence = dict(zip((column[0] for column in found.description), found.fetchall()[0], strict=True))
+        has_births = any("birth" in b.name and b.position is not None for b in rows.bound)
+        return decide(evidence, rows.upload.settings, plain=rows.sheet.plain, has_births=has_births)
+
+    def _stream(
+        self, rows: RowSql, conventions: Conventions | None, target: Path, *, stop_at_fault: bool
+    ) -> Sink | None:
+        for name, value in conventions.variables().items() if conventions else ():
+            self.connection.execute(f"SET VARIABLE {name} = $value", {"value": value})
+        sql, parameters = rows.typed(conventions)
+        with (
+            self.connection.sql(sql, params=parameters).to_arrow_reader(_BATCH_ROWS) as batches,
+            closing(Sink(rows.upload, rows.bound, rows.sheet.header_row, batches.schema, target)) as sink,
+        ):
+            for batch in batches:
+                if stop_at_fault and "unreadable" in batch["status"].drop_null().unique().to_pylist():
+                    return None
+                sink.take(batch)
+        return sink
+
+
+def _is_malformed(error: Exception) -> bool:
+    """Arrow hands on DuckDB's errors as OSError, without the number that a fault of the disk has."""
+    return not isinstance(error, OSError) or (error.errno is None and "Invalid Input" in str(error))
+
+
+def _facts(upload: Upload, sheet: Sheet, sink: Sink, conventions: Conventions) -> dict[str, Any]:
+    """How the file was read, for the manifest. `set` lists what the user gave: the rest was detected."""
+    used = {b.position for b in sink.bound}
+    skipped = {"title": max(sheet.header_row - 1, 0), **sink.skipped}
+    return {
+        "file": upload.name,
+        **sheet.facts,
+        "header_row": sheet.header_row or None,
+        "decimal": conventions.decimal,
+        "date_order": conventions.date_order,
+        "two_digit_years_until": conventions.last_year,
+        "currency": conventions.currency,
+        "columns": {b.name: sheet.header[b.position] for b in sink.bound if b.position is not None},
+        "ignored_columns": [cell for position, cell in enumerate(sheet.header) if cell and position not in used],
+        "skipped": {kind: count for kind, count in skipped.items() if count},
+        "skipped_rows": dict(sink.skipped_rows),
+        "set": upload.settings.model_dump(mode="json", exclude_defaults=True),
+    }

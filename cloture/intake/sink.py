@@ -1,0 +1,128 @@
+"""Where typed rows go, a batch at a time: records to Parquet, and all the rest into the accounts."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path, PurePosixPath
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from cloture.intake import limits
+from cloture.intake.headers import Bound
+from cloture.intake.rows import SKIPPED
+from cloture.intake.tally import Tally
+from cloture.intake.upload import Upload
+
+_SKIPPED_LISTED = 20
+
+
+@dataclass(frozen=True)
+class Fault:
+    """A cell that cannot be read. `record` identifies its row, unless that would name a person."""
+
+    row: int
+    record: str | None
+    value: str
+
+
+class Sink:
+    """Takes the batches of `RowSql.typed`. Only their counts, and a capped list of faults, stay in memory."""
+
+    def __init__(
+        self, upload: Upload, bound: Sequence[Bound], header_row: int, schema: pa.Schema, target: Path
+    ) -> None:
+        self.upload, self.bound, self.header_row = upload, bound, header_row
+        self.seen = 0
+        self.read = Tally()
+        self.aside: dict[str, Tally] = defaultdict(Tally)
+        self.skipped: Counter[str] = Counter()
+        self.skipped_rows: dict[str, list[int]] = defaultdict(list)
+        self.totals: list[dict[str, Decimal | None]] = []
+        self.faults: dict[int, list[Fault]] = defaultdict(list)
+        self.fault_counts: Counter[int] = Counter()
+        self.blanks: Counter[str] = Counter()
+        self.spellings: dict[str, Counter[str]] = {b.name: Counter() for b in bound if b.column.kind == "name"}
+        self._filled = {
+            b.name: f"v{n}"
+            for n, b in enumerate(bound)
+            if b.column.kind == "money" and (b.position is not None or b.setting in upload.settings.constants)
+        }
+        fields = [pa.field(b.name, kind) for b, kind in zip(bound, schema.types, strict=False)]
+        self._schema = pa.schema([*fields, ("_file", pa.dictionary(pa.int8(), pa.string())), ("_row", pa.int64())])
+        self._writer = pq.ParquetWriter(
+            target,
+            self._schema,
+            use_dictionary=["_file", *(b.name for b in bound if b.column.kind in ("name", "date"))],
+            column_encoding={"_row": "DELTA_BINARY_PACKED"},
+            write_statistics=[b.name for b in bound if b.column.kind == "date"],
+            store_decimal_as_integer=True,
+            store_schema=False,
+        )
+
+    def close(self) -> None:
+        self._writer.close()
+
+    def take(self, batch: pa.RecordBatch) -> None:
+        if batch["r"].null_count:
+            first = self.header_row + self.seen + 1
+            batch = batch.set_column(len(self.bound), "r", pa.array(np.arange(first, first + len(batch))))
+        self.seen += len(batch)
+        if batch["status"].null_count == len(batch):
+            self.read += self._tally(batch)
+        else:
+            self.read += self._tally(batch.filter(pc.invert(pc.is_in(batch["status"], pa.array(SKIPPED)))))
+            for status in sorted(pc.unique(batch["status"]).drop_null().to_pylist()):
+                self._set_aside(status, batch.filter(pc.equal(batch["status"], status)))
+            batch = batch.filter(batch["status"].is_null())
+        if len(batch):
+            self._keep(batch)
+
+    def _tally(self, batch: pa.RecordBatch) -> Tally:
+        return Tally(len(batch), {name: pc.sum(batch[v], min_count=0).as_py() for name, v in self._filled.items()})
+
+    def _set_aside(self, status: str, rows: pa.RecordBatch) -> None:
+        if status in SKIPPED:
+            self.skipped[status] += len(rows)
+            self.skipped_rows[status] += rows["r"][: _SKIPPED_LISTED - len(self.skipped_rows[status])].to_pylist()
+        else:
+            self.aside[status] += self._tally(rows)
+        if status == "total":
+            for row in rows[: limits.ROWS_LISTED - len(self.totals)].to_pylist():
+                self.totals.append({name: row[v] for name, v in self._filled.items()})
+        if status == "unreadable":
+            self._list_faults(rows)
+
+    def _list_faults(self, rows: pa.RecordBatch) -> None:
+        named = self.bound[0].column.kind in ("text", "name") and not self.bound[0].column.personal
+        for n in range(len(self.bound)):
+            texts = pc.list_element(rows["faults"], n)
+            self.fault_counts[n] += len(texts) - texts.null_count
+            for at in pc.indices_nonzero(texts.is_valid())[: limits.ROWS_LISTED - len(self.faults[n])].to_pylist():
+                record = rows["v0"][at].as_py() if named else None
+                self.faults[n].append(Fault(rows["r"][at].as_py(), record, texts[at].as_py().strip()))
+
+    def _keep(self, batch: pa.RecordBatch) -> None:
+        values = batch.columns[: len(self.bound)]
+        if self.upload.settings.row_ids:
+            prefix = f"{self.upload.settings.id_prefix or ''}{PurePosixPath(self.upload.name).name}:"
+            values[0] = pc.binary_join_element_wise(prefix, batch["r"].cast(pa.string()), "")
+        for bound, column in zip(self.bound, values, strict=True):
+            self.blanks[bound.name] += column.null_count
+            if bound.name in self.spellings:
+                self._count_spellings(bound.name, column)
+        file = pa.DictionaryArray.from_arrays(np.zeros(len(batch), np.int8), pa.array([self.upload.name]))
+        self._writer.write_batch(pa.record_batch([*values, file, batch["r"]], schema=self._schema))
+
+    def _count_spellings(self, name: str, column: pa.Array) -> None:
+        counts = pc.value_counts(column.drop_null())
+        self.spellings[name].update(dict(zip(*(part.to_pylist() for part in counts.flatten()), strict=True)))
+        if len(self.spellings[name]) > limits.SPELLINGS:
+            raise self.upload.too_large(
+                f"different values of {name}", f"valeurs distinctes de {name}", limits.SPELLINGS
+            )

@@ -1,0 +1,152 @@
+"""From an extract's archived files to its snapshot."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import pyarrow as pa
+
+from cloture.core.findings import Finding
+from cloture.core.period import Period
+from cloture.core.results import Result, Snapshot
+from cloture.core.text import Text
+from cloture.intake.conventions import currency_of
+from cloture.intake.discover import Part
+from cloture.intake.extracts.claims import CLAIMS
+from cloture.intake.headers import scorer
+from cloture.intake.reader import Reader, Reading
+from cloture.intake.spec import Extract
+from cloture.intake.spellings import respellings
+from cloture.intake.tally import Tally
+from cloture.intake.triangle_file import read_triangles, triangle_cells
+from cloture.intake.triangle_values import distinct
+from cloture.intake.upload import UnreadableError, Upload
+from cloture.intake.yearly import bind_yearly
+from cloture.settings.extracts import file_columns
+from cloture.steps.load import deliveries, history
+from cloture.steps.load.accounts import account
+from cloture.steps.load.records import Checks, Records, date_sql
+from cloture.store.site import Site
+
+_ONLY_OTHER_AMOUNTS = "paid IS NULL AND (recovery IS NOT NULL OR case_reserve IS NOT NULL)"
+_CHECKS: Checks = {
+    "empty_paid": (
+        "warning",
+        Text(
+            "this row has a recovery or a reserve and no payment, which was read as 0. If a payment is missing, add it.",
+            "cette ligne porte un recours ou une provision sans règlement, lu comme 0. S'il en manque un, ajoutez-le.",
+        ),
+    )
+}
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """The month closed, and the last month of the fiscal year."""
+
+    period: Period
+    year_end: int
+
+
+def load_extract(site: Site, name: str, parts: Sequence[Part], calendar: Calendar, currency: str) -> Result:
+    """Every fault becomes a finding, so that one pass reports them all. A faulty extract has no snapshot.
+
+    The note `lines:<name>` lists its lines, for `respell_lines`.
+    """
+    with site.connect() as connection, site.scratch() as scratch:
+        records, reader = Records(site, connection), Reader(connection, scratch)
+        for part in parts:
+            try:
+                records.add(part, _read(reader, site, name, part))
+            except UnreadableError as error:
+                records.findings.append(error.finding)
+        records.findings += [*deliveries.copies(records), *_foreign(records, currency)]
+        kept, snapshots = _assemble(records, name, calendar) if records.readings else (Tally(), {})
+        result = account(name, records, kept, {} if records.refused else snapshots)
+    lines = sorted(set(respellings(records.spellings("line")).values()))
+    return replace(result, notes={**result.notes, **({f"lines:{name}": lines} if lines and result.snapshots else {})})
+
+
+def _read(reader: Reader, site: Site, name: str, part: Part) -> Reading:
+    settings = part.settings
+    upload = Upload(site.path(part.source), part.source.name, settings, f"extracts.{name}")
+    if name == "triangles":
+        return read_triangles(reader, upload, named=True)
+    if settings.layout == "yearly":
+        return reader.read_as(upload, name, scorer(upload, CLAIMS), lambda s: bind_yearly(upload, s), complete=True)
+    if part.month and settings.constants.get("valuation_date") == "{period}":
+        constants = settings.constants | {"valuation_date": str(part.month.end)}
+        upload = replace(upload, settings=settings.model_copy(update={"constants": constants}))
+    return reader.read(upload, file_columns(name, settings), complete=settings.layout == "snapshots")
+
+
+def _assemble(records: Records, name: str, calendar: Calendar) -> tuple[Tally, dict[str, Snapshot]]:
+    """The tally of the records kept, and the snapshots."""
+    settings = records.parts[0].settings
+    extract = file_columns(name, settings)
+    records.stack()
+    if records.refused or name == "triangles":
+        return records.tally(), {} if records.refused else _triangles(records, calendar)
+    for column in records.readings[0].spellings:
+        records.respell(column, respellings(records.spellings(column)))
+    if any(part.month for part in records.parts):
+        deliveries.join_months(records, extract)
+    if settings.layout == "snapshots":
+        records.set_aside("later", f"valuation_date > {date_sql(calendar.period.end)}")
+    kept = records.tally()
+    if settings.layout == "yearly":
+        history.unfold_years(records, calendar.period, calendar.year_end)
+    if settings.layout != "rows":
+        return kept, history.claims_and_transactions(records, calendar.period)
+    return kept, _rows(records, extract)
+
+
+def _rows(records: Records, extract: Extract) -> dict[str, Snapshot]:
+    if extract.name == "transactions" and any(reading.blanks.get("paid") for reading in records.readings):
+        place = "_part, _file, _row, claim_id AS record, 'paid' AS \"column\", '' AS value"
+        records.check(f"SELECT 'empty_paid' AS code, {place} FROM records WHERE {_ONLY_OTHER_AMOUNTS}", _CHECKS)
+        records.then(f"SELECT * REPLACE (CASE WHEN {_ONLY_OTHER_AMOUNTS} THEN 0 ELSE paid END AS paid) FROM {{before}}")
+    columns = [column.name for column in extract.columns]
+    return {} if records.refused else {extract.name: records.snapshot(extract.name, columns)}
+
+
+def _triangles(records: Records, calendar: Calendar) -> dict[str, Snapshot]:
+    cells = []
+    try:
+        for reading in records.readings:
+            found, findings = triangle_cells(reading, (calendar.period.month - calendar.year_end) % 12)
+            cells += found
+            records.findings += findings
+        cells = distinct(cells)
+    except UnreadableError as error:
+        records.findings.append(error.finding)
+        return {}
+    spelling = respellings(records.spellings("line"))
+    lines, measures, origins, ages, values, files, rows = zip(*cells, strict=True)
+    table = {
+        "line": [spelling.get(line, line) for line in lines],
+        "measure": measures,
+        "origin": [origin.label for origin in origins],
+        "age": pa.array(ages, pa.int64()),
+        "value": pa.array(values, pa.decimal128(38, 6)),
+        "_file": files,
+        "_row": rows,
+    }
+    records.connection.register("cells", pa.table(table))
+    return {"triangles": records.write("triangles", "FROM cells")}
+
+
+def _foreign(records: Records, currency: str) -> Iterator[Finding]:
+    for reading in records.readings:
+        if reading.facts["currency"] not in (None, currency_of(currency)):
+            yield reading.upload.finding(
+                "foreign_currency",
+                "warning",
+                "its amounts are marked {found}, and the company's are in {currency}. They were not converted: if they "
+                "need to be, use `scale` in closing.toml.",
+                "ses montants sont libellés en {found}, et ceux de la société en {currency}. Ils n'ont pas été "
+                "convertis : s'il le faut, utilisez `scale` dans closing.toml.",
+                found=reading.facts["currency"],
+                currency=currency,
+            )
