@@ -42,7 +42,7 @@ class PricingSettings(Section):
     premium_inflation: float | None = Field(None, gt=-0.5, lt=1, description="Left out: the same as inflation")
     loading: float = Field(0.2, ge=0, le=10)
     simulations: int = Field(200_000, ge=1000, le=100_000_000, description="Simulated years for each layer")
-    lines: dict[Words, LineModel] = {}
+    lines: dict[Words, LineModel] = Field(default_factory=dict)
 
 
 class Appetite(Section):

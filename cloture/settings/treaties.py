@@ -176,7 +176,7 @@ def check_programme(treaties: Sequence[Terms]) -> None:
         if max(one.years[0], other.years[0]) <= min(one.years[1], other.years[1]):
             _check_pair(one, other)
     quotas = [treaty for treaty in treaties if isinstance(treaty, QuotaShare)]
-    for treaty, line in ((treaty, line) for treaty in quotas for line in treaty.lines):
+    for treaty, line in ((quota, name) for quota in quotas for name in quota.lines):
         beside = [
             other
             for other in quotas

@@ -38,7 +38,8 @@ _MODEL = (
 )
 _ROUTES = Text(
     "Prices are for 100% of each layer. The closed form leaves out annual terms and reinstatement premiums; the other "
-    "routes allow for them. The burning cost rests on past years alone, and the other three on one model of the losses.",
+    "routes allow for them. The burning cost rests on past years alone, and the other three on one model of the "
+    "losses.",
     "Les prix portent sur 100 % de chaque tranche. La formule fermée ignore les clauses annuelles et les primes de "
     "reconstitution ; les autres méthodes en tiennent compte. Le burning cost ne repose que sur le passé, les trois "
     "autres sur un même modèle de sinistres.",
@@ -149,12 +150,12 @@ def _study(pack: Pack) -> list[Block]:
     table = table.assign(option=[_option(retention) for retention in table["retention"]])
     company = table[table["line"].isna() & (table["rate_basis"] == "own")]
     about = Text(
-        "Each retention is tried on the same {years:,} simulated years, gross of proportional treaties. Risk is measured "
-        "at {level:.1%}, and capital costs {cost:.1%} a year. A negative value at risk is a profit even in that year. "
-        "Where the variance does not exist, the deviation shown is only the sample's.",
-        "Chaque priorité est essayée sur les mêmes {years:,} années simulées, avant traités proportionnels. Le risque est "
-        "mesuré à {level:.1%} et le capital coûte {cost:.1%} par an. Une valeur en risque négative est un bénéfice même "
-        "cette année-là. Quand la variance n'existe pas, l'écart type affiché n'est que celui de l'échantillon.",
+        "Each retention is tried on the same {years:,} simulated years, gross of proportional treaties. Risk is "
+        "measured at {level:.1%}, and capital costs {cost:.1%} a year. A negative value at risk is a profit even in "
+        "that year. Where the variance does not exist, the deviation shown is only the sample's.",
+        "Chaque priorité est essayée sur les mêmes {years:,} années simulées, avant traités proportionnels. Le risque "
+        "est mesuré à {level:.1%} et le capital coûte {cost:.1%} par an. Une valeur en risque négative est un bénéfice "
+        "même cette année-là. Quand la variance n'existe pas, l'écart type affiché n'est que celui de l'échantillon.",
         years=settings.simulations,
         level=settings.level,
         cost=settings.cost_of_capital,

@@ -40,7 +40,10 @@ def about_cession(cession: Cession, ceded: Sequence[Ceded], accounts: pd.DataFra
             found.append(_exhausted(treaty.name, years))
         moved = cession.cells[cession.timing.borrowed & (np.abs(part.future).sum(axis=1) > 1e-4)]
         found += [_borrowed_pattern(line) for line in moved["line"].unique() if _is_reserved(cession, line)]
+    lowered = cession.rows[cession.beyond_case < -1e-4]
     for gross in cession.lines:
+        if gross.has_claims and len(years := lowered.loc[lowered["line"] == gross.line, "year"]):
+            found.append(_below_case(gross.line, years))
         if not gross.has_claims and (gross.weights["weight"] < 1).any():
             found.append(_straddles(gross.line))
     yield from dict.fromkeys(found)
@@ -91,8 +94,8 @@ def about_placement(programme: Sequence[Terms], exposure: pd.DataFrame) -> Itera
         message = Text(
             "These reinsurers count as unrated: {names}. Name each treaty's reinsurers, and give their rating under "
             "[[reinsurance.reinsurers]].",
-            "Ces réassureurs sont tenus pour non notés : {names}. Nommez les réassureurs de chaque traité et donnez leur "
-            "notation sous [[reinsurance.reinsurers]].",
+            "Ces réassureurs sont tenus pour non notés : {names}. Nommez les réassureurs de chaque traité et donnez "
+            "leur notation sous [[reinsurance.reinsurers]].",
             names=", ".join(unrated),
         )
         yield Finding("reinsurance.unrated", message, "info")
@@ -102,9 +105,9 @@ def other_origin(line: str) -> Finding:
     message = Text(
         "Treaties apply by accident date, but this line's origins are not accident periods. The reserve beyond case "
         "reserves, and any amount known only by origin, is ceded under the treaties of its origin's year.",
-        "Les traités s'appliquent par date de survenance, mais les origines de cette branche n'en sont pas. La provision "
-        "au-delà des dossiers, et tout montant connu par origine seulement, est cédée selon les traités de l'année "
-        "d'origine.",
+        "Les traités s'appliquent par date de survenance, mais les origines de cette branche n'en sont pas. La "
+        "provision au-delà des dossiers, et tout montant connu par origine seulement, est cédée selon les traités de "
+        "l'année d'origine.",
     )
     return Finding("reinsurance.origin_basis", message, line=line)
 
@@ -134,10 +137,22 @@ def _exhausted(name: str, years: Sequence[int]) -> Finding:
     return Finding("reinsurance.exhausted", message)
 
 
+def _below_case(line: str, years: Sequence[int]) -> Finding:
+    message = Text(
+        "For {years}, the selected reserve is below the case reserves. The ceded reserve rests on case reserves "
+        "lowered in proportion, and may be below the ceded case reserves.",
+        "Pour {years}, la provision retenue est inférieure aux provisions dossier. La provision cédée repose sur des "
+        "dossiers réduits en proportion, et peut être inférieure aux provisions dossier cédées.",
+        years=_listed(years),
+    )
+    return Finding("reinsurance.reserve_below_case", message, "info", line)
+
+
 def _borrowed_pattern(line: str) -> Finding:
     message = Text(
         "Some treaty years have ceded reserves but no gross payment pattern of their own. They follow the line's.",
-        "Certains exercices ont des provisions cédées mais pas de cadence brute propre. Ils suivent celle de la branche.",
+        "Certains exercices ont des provisions cédées mais pas de cadence brute propre. Ils suivent celle de la "
+        "branche.",
     )
     return Finding("reinsurance.borrowed_pattern", message, "info", line)
 
@@ -145,7 +160,7 @@ def _borrowed_pattern(line: str) -> Finding:
 def _straddles(line: str) -> Finding:
     message = Text(
         "This line's origins straddle the renewal date. Each is split between treaty years by its number of months.",
-        "Les origines de cette branche chevauchent le renouvellement. Chacune est répartie entre exercices de traité au "
-        "prorata des mois.",
+        "Les origines de cette branche chevauchent le renouvellement. Chacune est répartie entre exercices de traité "
+        "au prorata des mois.",
     )
     return Finding("reinsurance.origins_split", message, "info", line)

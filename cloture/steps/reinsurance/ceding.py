@@ -39,9 +39,9 @@ class Cession:
         moved = [frame for gross in lines if len(frame := gross.movements())]
         known = positions(pd.concat(moved or [lines[0].movements()], ignore_index=True), CALENDAR_YEARS)
         seen = [*known.rows["year"], *earned["year"], *(y for gross in lines for y in gross.starts.map(years.of))]
-        first = min(seen, default=years.current) - any(len(gross.weights) for gross in lines)
         self.first_seen = min(seen, default=years.current)
-        index = pd.MultiIndex.from_product([[gross.line for gross in lines], range(first, years.current + 1)])
+        span = range(self.first_seen - 1, years.current + 1)  # one more, for the reserve of the `prior` origin
+        index = pd.MultiIndex.from_product([[gross.line for gross in lines], span])
         self.cells = index.to_frame(index=False, name=["line", "year"])
         self.rows = pd.concat([known.rows, self.cells], ignore_index=True)
         self.cell = index.get_indexer(pd.MultiIndex.from_frame(self.rows[["line", "year"]]))
@@ -49,6 +49,7 @@ class Cession:
         self.paid, self.incurred = (np.pad(grid, ((0, len(index)), (0, 0))) for grid in (known.paid, known.incurred))
         self.losses = Losses.from_frame(self.rows)
         self.timing = timing(self.cells, lines)
+        self.beyond_case = self._beyond_case()
 
     def at(self, years_back: int) -> list[Floats]:
         """For each treaty, the paid and the incurred that it had taken of each row."""
@@ -64,7 +65,7 @@ class Cession:
     def _future(self, late_claims_reach_layers: bool) -> Floats:
         """Every loss is paid at its year's pace, so a layer pays only once the retention has been paid."""
         paid, incurred = self.paid[:, :1], self.incurred[:, 0]
-        outstanding = ultimates(self.cell, paid[:, 0], incurred, self._beyond_case())[:, None] - paid
+        outstanding = ultimates(self.cell, paid[:, 0], incurred, self.beyond_case)[:, None] - paid
         shares = expected_shares(self.treaties, self.losses, incurred, self.is_late)
         shares = {t: share for t, share in shares.items() if late_claims_reach_layers or not t.is_layer}
         pace = np.pad(self.timing.paid_share, ((0, 0), (1, 0)))

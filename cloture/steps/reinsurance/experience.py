@@ -100,17 +100,18 @@ class Experience:
         if not self.has_premiums:
             message = Text(
                 "No earned premium is known for past years, so each counts for the same volume as the year priced.",
-                "Aucune prime acquise passée n'est connue : chaque exercice compte pour le volume de l'exercice tarifé.",
+                "Aucune prime acquise passée n'est connue : chaque exercice compte pour le volume de l'exercice "
+                "tarifé.",
             )
             yield Finding("pricing.no_exposure", message, line=self.gross.line)
         if not self.gross.has_claims:
             message = Text(
                 "Losses come from the large-loss list, which has no history and is not developed. It is taken to hold "
-                "every loss of {first} to {last}, from {lowest:,.0f} in the oldest year: if not, raise the threshold or "
-                "set first_year and last_year.",
+                "every loss of {first} to {last}, from {lowest:,.0f} in the oldest year: if not, raise the threshold "
+                "or set first_year and last_year.",
                 "Les sinistres viennent de la liste des sinistres graves, sans historique ni développement. Elle est "
-                "supposée complète de {first} à {last}, dès {lowest:,.0f} pour l'exercice le plus ancien : sinon, relevez "
-                "le seuil ou fixez first_year et last_year.",
+                "supposée complète de {first} à {last}, dès {lowest:,.0f} pour l'exercice le plus ancien : sinon, "
+                "relevez le seuil ou fixez first_year et last_year.",
                 first=str(self.years[0]),
                 last=str(self.years[-1]),
                 lowest=threshold / float(index(self.years[0], self.basis.year, self.basis.inflation)),

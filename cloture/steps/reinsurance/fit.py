@@ -105,8 +105,8 @@ def _frequency(past: Experience, threshold: float, model: LineModel) -> Result:
         message = Text(
             "Yearly counts vary more than Poisson counts would (p = {p:.3f}), so a negative binomial is used, with a "
             "variance of {ratio:.2f} times the mean.",
-            "Les nombres annuels varient plus qu'une loi de Poisson (p = {p:.3f}) : une binomiale négative est retenue, "
-            "de variance égale à {ratio:.2f} fois la moyenne.",
+            "Les nombres annuels varient plus qu'une loi de Poisson (p = {p:.3f}) : une binomiale négative est "
+            "retenue, de variance égale à {ratio:.2f} fois la moyenne.",
             p=counts.p_value,
             ratio=dispersion,
         )
@@ -156,8 +156,8 @@ def _tested(line: str, tests: list[dict], plots: list[pd.DataFrame]) -> Result:
         Finding(
             "pricing.poor_fit",
             Text(
-                "The chi-square test rejects the {law} law used for the {variable} (p = {p:.3f}). Look at its Q-Q plot, "
-                "and try another threshold or law.",
+                "The chi-square test rejects the {law} law used for the {variable} (p = {p:.3f}). Look at its Q-Q "
+                "plot, and try another threshold or law.",
                 "Le test du khi-deux rejette la loi {law} retenue pour « {variable} » (p = {p:.3f}). Examinez son "
                 "diagramme quantile-quantile, et essayez un autre seuil ou une autre loi.",
                 law=test["law"],
@@ -196,8 +196,8 @@ def _too_thin(line: str, losses: int, years: int, threshold: float, fitted: bool
         message = Text(
             "{facts} are thin data: the tail index alone is uncertain by about {error:.0%}, and the tests have little "
             "power. Compare the price with market parameters.",
-            "{facts} : les données sont minces. L'indice de queue est incertain d'environ {error:.0%} et les tests sont "
-            "peu puissants. Comparez le prix à des paramètres de marché.",
+            "{facts} : les données sont minces. L'indice de queue est incertain d'environ {error:.0%} et les tests "
+            "sont peu puissants. Comparez le prix à des paramètres de marché.",
             facts=facts,
             error=losses**-0.5,
         )

@@ -103,7 +103,7 @@ class Gross:
         """The latest known cell of each origin at each anniversary of the last diagonal; 0 before the first."""
         cells, paid = self.cells(measure), self.cells("paid")
         last = (paid["origin"].map(self.starts) + paid["age"]).max()
-        behind = last - cells["origin"].map(self.starts) - cells["age"]
+        behind = last - cells["origin"].map(self.starts).astype(float) - cells["age"]
         ordered = cells.assign(years_back=(behind // 12)).dropna(subset="years_back").sort_values("age")
         grid = ordered.astype({"years_back": int}).groupby(["origin", "years_back"])["value"].last().unstack()
         backs = range(int((last - self.starts.min()) // 12) + 1)

@@ -117,8 +117,8 @@ def _about_simulation(layer: Treaty, exact: float, values: Mapping[str, float]) 
         message = Text(
             "'{name}' is unlimited on a tail with no variance: its simulated price has no standard error, and is "
             "usually too low. Rely on the pure premium.",
-            "« {name} » est illimitée sur une queue sans variance : son prix simulé n'a pas d'erreur type et est le plus "
-            "souvent trop bas. Fiez-vous à la prime pure.",
+            "« {name} » est illimitée sur une queue sans variance : son prix simulé n'a pas d'erreur type et est le "
+            "plus souvent trop bas. Fiez-vous à la prime pure.",
             name=layer.name,
         )
         yield Finding("pricing.no_variance", message, "info")
@@ -126,8 +126,8 @@ def _about_simulation(layer: Treaty, exact: float, values: Mapping[str, float]) 
         message = Text(
             "The simulated price of '{name}', {simulated:,.0f}, is over four standard errors from its pure premium, "
             "{exact:,.0f}. The layer is hit too rarely for so few years: raise simulations.",
-            "Le prix simulé de « {name} », {simulated:,.0f}, s'écarte de plus de quatre erreurs types de sa prime pure, "
-            "{exact:,.0f}. La tranche est trop rarement touchée pour si peu d'années : augmentez simulations.",
+            "Le prix simulé de « {name} », {simulated:,.0f}, s'écarte de plus de quatre erreurs types de sa prime "
+            "pure, {exact:,.0f}. La tranche est trop rarement touchée pour si peu d'années : augmentez simulations.",
             name=layer.name,
             simulated=values["simulated"],
             exact=exact,
@@ -140,18 +140,18 @@ def _limits(layer: Treaty, before: Sequence[Treaty]) -> Iterator[Finding]:
         message = Text(
             "'{name}' applies after {others}, which a model of single gross losses cannot follow. It is priced by "
             "burning cost only.",
-            "« {name} » s'applique après {others}, ce qu'un modèle de sinistres bruts isolés ne peut suivre. Elle n'est "
-            "tarifée qu'au burning cost.",
+            "« {name} » s'applique après {others}, ce qu'un modèle de sinistres bruts isolés ne peut suivre. Elle "
+            "n'est tarifée qu'au burning cost.",
             name=layer.name,
             others=", ".join(others),
         )
         yield Finding("pricing.burning_cost_only", message)
     elif layer.kind == "per_event":
         message = Text(
-            "'{name}' applies per event, but the model draws single losses. Only its burning cost counts several claims "
-            "in one event.",
-            "« {name} » s'applique par événement, mais le modèle tire des sinistres isolés. Seul son burning cost cumule "
-            "les sinistres d'un même événement.",
+            "'{name}' applies per event, but the model draws single losses. Only its burning cost counts several "
+            "claims in one event.",
+            "« {name} » s'applique par événement, mais le modèle tire des sinistres isolés. Seul son burning cost "
+            "cumule les sinistres d'un même événement.",
             name=layer.name,
         )
         yield Finding("pricing.events_not_modelled", message)

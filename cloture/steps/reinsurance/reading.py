@@ -83,7 +83,7 @@ def read(
     selection: Sequence[Selection],
     indexation: Indexation | None = None,
 ) -> Result:
-    """Tables `_movements`, `_earned`, and `_unvalued`: the anniversaries at which claims given as snapshots are unknown.
+    """Tables `_movements`, `_earned`, and `_unvalued`: the anniversaries that claims given as snapshots lack.
 
     For pricing, which gives an `indexation`, the whole history is read, and a surplus alone lists no claim.
     """

@@ -98,7 +98,8 @@ def _basis(pricing: PricingSettings, years: TreatyYears) -> Basis:
     last = min(pricing.last_year or years.last_complete, years.last_complete)
     if (pricing.first_year or 0) > last:
         raise SettingsError(
-            f"closing.toml, reinsurance.pricing.first_year: experience ends with {last}. Choose that year or an earlier."
+            f"closing.toml, reinsurance.pricing.first_year: experience ends with {last}. Choose that year or an "
+            "earlier."
         )
     premiums = pricing.inflation if pricing.premium_inflation is None else pricing.premium_inflation
     year = pricing.year or years.current + 1
@@ -137,7 +138,8 @@ def _with_threshold(line: str, model: LineModel, treaties: Sequence[Treaty], low
     for retention, kept in [(lowest_studied, 1.0), *reached]:
         if retention < threshold * kept * (1 - 1e-12):
             raise SettingsError(
-                f"{place}: {threshold:,.12g} is above a retention of {retention:,.12g}, and nothing is known of smaller "
+                f"{place}: {threshold:,.12g} is above a retention of {retention:,.12g}, and nothing is known of "
+                "smaller "
                 "losses. Lower the threshold."
             )
     return model.model_copy(update={"threshold": threshold})

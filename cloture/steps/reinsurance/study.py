@@ -154,23 +154,26 @@ def _figures(table: pd.DataFrame) -> Iterator[Figure]:
 def _findings(table: pd.DataFrame, has_appetite: bool) -> Iterator[Finding]:
     for line in table.loc[~table["has_variance"], "line"].dropna().unique():
         message = Text(
-            "With a tail index of 2 or less, the result has no variance unless the cover is unlimited. The study's table "
-            "gives the sample's deviation, which never settles; judge by the value at risk.",
+            "With a tail index of 2 or less, the result has no variance unless the cover is unlimited. The study's "
+            "table gives the sample's deviation, which never settles; judge by the value at risk.",
             "Avec un indice de queue d'au plus 2, le résultat n'a de variance que si la couverture est illimitée. Le "
             "tableau donne l'écart type de l'échantillon, qui ne converge pas ; jugez sur la valeur en risque.",
         )
         yield Finding("retention.no_variance", message, "info", line)
     if not has_appetite:
         message = Text(
-            "No retention is recommended, since no risk appetite is stated. Give one under [reinsurance.study.appetite].",
-            "Aucune priorité n'est recommandée, faute d'appétence au risque. Donnez-la sous [reinsurance.study.appetite].",
+            "No retention is recommended, since no risk appetite is stated. Give one under "
+            "[reinsurance.study.appetite].",
+            "Aucune priorité n'est recommandée, faute d'appétence au risque. Donnez-la sous "
+            "[reinsurance.study.appetite].",
         )
         yield Finding("retention.no_appetite", message, "info")
     elif not table["recommended"].any():
         message = Text(
-            "No retention studied is within the risk appetite. Study lower ones, or review the appetite and the capital.",
-            "Aucune priorité étudiée ne respecte l'appétence au risque. Étudiez-en de plus basses, ou revoyez l'appétence "
-            "et le capital.",
+            "No retention studied is within the risk appetite. Study lower ones, or review the appetite and the "
+            "capital.",
+            "Aucune priorité étudiée ne respecte l'appétence au risque. Étudiez-en de plus basses, ou revoyez "
+            "l'appétence et le capital.",
         )
         yield Finding("retention.outside_appetite", message)
     elif table.loc[table["recommended"], "retention"].isna().all():
@@ -185,8 +188,8 @@ def _left_out(line: str, lacking: list[str]) -> Finding:
     message = Text(
         "This line is left out of the retention study, whose totals are too low without it. Its data cannot give "
         "{lacking}: add them under [reinsurance.pricing.lines].",
-        "Cette branche est exclue de l'étude de rétention, dont les totaux sont donc incomplets. Ses données ne donnent "
-        "pas {lacking} : ajoutez-les sous [reinsurance.pricing.lines].",
+        "Cette branche est exclue de l'étude de rétention, dont les totaux sont donc incomplets. Ses données ne "
+        "donnent pas {lacking} : ajoutez-les sous [reinsurance.pricing.lines].",
         lacking=", ".join(lacking),
     )
     return Finding("retention.line_left_out", message, line=line)

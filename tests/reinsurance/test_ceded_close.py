@@ -1,0 +1,245 @@
+"""Whole closes on books small enough to cede by hand."""
+
+import pytest
+
+from cloture.core.errors import SettingsError
+from tests.support import attempt, close, codes, make_workspace
+
+CLAIMS = """claim_id,line,accident_date,report_date,policy_id,event_id
+A,motor,2023-03-01,2023-03-02,,
+B,motor,2024-02-01,2024-02-02,,
+C,motor,2024-05-01,2024-05-02,,
+D,motor,2024-07-01,2024-07-02,,
+E,motor,2025-01-10,2025-01-11,,
+F,motor,2025-12-30,2026-01-05,,
+S,motor,2023-06-01,2023-06-02,,
+G,fire,2023-04-01,2023-04-02,P1,
+H,fire,2024-04-01,2024-04-02,P2,
+I,fire,2025-08-01,2025-08-02,P3,storm
+J,fire,2025-08-01,2025-08-03,P4,storm
+"""
+TRANSACTIONS = """claim_id,date,paid,recovery,case_reserve
+A,2023-03-02,1000000,0,3000000
+A,2024-03-02,2500000,0,
+A,2025-03-02,0,500000,1000000
+B,2024-02-02,0,0,9000000
+B,2025-02-02,3000000,0,6000000
+C,2024-05-02,8000000,0,0
+D,2024-07-02,0,0,1000000
+D,2024-07-02,0,0,6000000
+E,2025-01-11,100000,0,2400000
+E,2026-01-11,2400000,0,5000000
+F,2026-01-05,0,0,7000000
+S,2023-06-02,300000,0,0
+S,2025-06-02,1300000,0,0
+G,2023-04-02,400,0,600
+G,2024-04-02,400,0,200
+G,2025-04-02,200,0,0
+H,2024-04-02,100,0,100
+H,2025-04-02,100,0,0
+I,2025-08-02,200,0,200
+J,2025-08-03,100,0,300
+"""
+POLICIES = """policy_id,line,start_date,end_date,written_premium,sum_insured
+P1,Fire,2023-01-01,2023-12-31,1000,4000
+P2,Fire,2024-01-01,2024-12-31,1000,500
+P3,Fire,2025-01-01,2025-12-31,600,2000
+P4,Fire,2025-01-01,2025-12-31,400,800
+M1,motor,2023-01-01,2023-12-31,20000000,
+M2,motor,2024-01-01,2024-12-31,20000000,
+M3,motor,2025-01-01,2025-12-31,30000000,
+"""
+LIST = """claim_id,line,accident_date,incurred
+A,Motor,2023-03-01,4000000
+B,motor,2024-02-01,8000000
+C,motor,2024-05-09,8000000
+E,motor,2025-01-10,2500000.40
+Z,motor,2024-01-01,3000000
+F,motor,2026-01-02,7000000
+"""
+LAYER = """
+[[reinsurance.layers]]
+name = "first"
+lines = ["motor"]
+retention = 2_000_000
+limit = 5_000_000
+reinstatements = [1.0]
+"""
+PROGRAMME = """rate = 0.1
+reinsurers = { North = 0.5, South = 0.5 }
+
+[[reinsurance.reinsurers]]
+name = "North"
+rating = "AA"
+[[reinsurance.reinsurers]]
+name = "South"
+
+[[reinsurance.quota_shares]]
+name = "legal"
+compulsory = true
+lines = ["FIRE"]
+last_year = 2023
+share = 0.1
+[[reinsurance.quota_shares]]
+name = "legal"
+compulsory = true
+lines = ["fire"]
+first_year = 2024
+share = 0.5
+commission = 0.2
+
+[[reinsurance.surpluses]]
+name = "surplus"
+lines = ["fire"]
+retained_line = 1000
+
+[[reinsurance.layers]]
+name = "event"
+per = "event"
+lines = ["fire"]
+retention = 250
+premium = 30
+
+[valuation.curve]
+flat_rate = 0.03
+"""
+BOOK = {"claims": CLAIMS, "transactions": TRANSACTIONS}
+
+
+@pytest.fixture(scope="module")
+def root(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("ceded")
+    return make_workspace(folder, LAYER + PROGRAMME, **BOOK, policies=POLICIES, large_losses=LIST)
+
+
+@pytest.fixture(scope="module")
+def result(root):
+    return close(root).result
+
+
+def test_one_layer_and_nothing_else(tmp_path):
+    """2023: 2 M. 2024: 5 + 5 + 4 M, cut to the limit and its reinstatement. 2025: 0.5 M, and nothing of January."""
+    found = close(make_workspace(tmp_path, LAYER, **BOOK)).result
+    for line, segment in ((None, None), ("motor", None), (None, "first"), ("motor", "first")):
+        assert found.value("ceded.incurred", line, segment) == 12_500_000
+        assert found.value("ceded.paid", line, segment) == 1_000_000 + 1_000_000 + 5_000_000
+    assert found.value("ceded.incurred", "fire") == 0
+    assert found.value("ceded.premium") is None
+    assert {"reinsurance.no_rate", "reinsurance.exhausted"} <= codes(found)
+
+
+def test_treaties_apply_in_order_and_by_year(result):
+    """G: 100, then 75% of 900. H: half. I and J: half, then half of I's 200, then (100 + 200) − 250 as one event."""
+    by_treaty = result.by_segment("ceded.incurred", "fire")
+    assert by_treaty == pytest.approx({"legal": 100 + 100 + 400, "surplus": 675 + 100, "event": 50})
+    claims = result.tables["ceded_claims"].query("treaty == 'event'").set_index("claim_id")["incurred"]
+    assert claims.to_dict() == pytest.approx({"I": 12.5, "J": 37.5})  # as their net case reserves, 50 and 150
+
+
+def test_premiums(result):
+    assert result.by_segment("ceded.premium") == pytest.approx(
+        {"legal": 500, "surplus": 150, "event": 30, "first": 3.3e6}
+    )
+    assert result.value("ceded.commission") == pytest.approx(100)
+    years = result.tables["ceded_treaties"].query("treaty == 'first'")
+    assert list(years["reinstatement_premium"]) == pytest.approx([0.4 * 2e6, 2e6, 0.1 * 3e6])
+
+
+@pytest.mark.parametrize("line", [None, "motor", "fire"])
+def test_gross_is_ceded_plus_net(result, line):
+    gross = {
+        "paid": "paid",
+        "reserve": "reserve.selected",
+        "best_estimate": "best_estimate.claims",
+        "premium": "premium.earned",
+    }
+    for name, key in gross.items():
+        ceded, net = result.value(f"ceded.{name}", line), result.value(f"net.{name}", line)
+        assert ceded + net == pytest.approx(result.value(key, line))
+        assert min(ceded, net) > 0
+
+
+def test_every_table_adds_up_to_the_figures(result):
+    tables = result.tables
+    for name in ("ceded_claims", "ceded_treaties", "ceded_reinsurers", "ceded_exposure"):
+        assert tables[name]["incurred"].sum() == pytest.approx(result.value("ceded.incurred"))
+    flows = tables["ceded_cash_flows"]
+    assert flows["amount"].sum() == pytest.approx(result.value("ceded.reserve"))
+    assert (flows["amount"] / 1.03 ** flows["time"]).sum() == pytest.approx(result.value("ceded.best_estimate"))
+    owed = tables["recoverables"].set_index("reinsurer")
+    assert owed.loc["North", "best_estimate"] == pytest.approx(result.value("ceded.best_estimate", "motor") / 2)
+    assert owed.loc["North", "credit_step"] == 1
+
+
+def test_calendar_years(result):
+    motor = result.tables["ceded_calendar_years"].query("line == 'motor'")
+    assert list(motor["paid"][:3]) == pytest.approx([1e6 - 0.5e6, 1.5e6 + 5e6, 0])
+    assert list(motor["case_reserve"][:3]) == pytest.approx([5.5e6, 3e6 + 5e6, 2e6])
+
+
+def test_the_large_loss_list_is_reconciled(result):
+    status = result.tables["ceded_reconciliation"].set_index("claim_id")["status"].to_dict()
+    assert status == {
+        "A": "agreed",
+        "E": "agreed",
+        "B": "amounts_differ",
+        "C": "details_differ",
+        "Z": "not_in_claims",
+        **dict.fromkeys("DGIJ", "not_in_list"),
+    }
+    assert any("Z (inbox/2025-12/large_losses.csv, row 6)" in finding.message.en for finding in result.findings)
+
+
+def test_fixing_a_motor_claim_leaves_fire_alone(root, result):
+    (root / "inbox" / "2025-12" / "transactions.csv").write_text(TRANSACTIONS.replace("0,2400000\n", "0,2500000\n"))
+    states = {}
+    again = close(root, progress=lambda task: states.update({task["name"]: task["state"]})).result
+    assert (states["Cede: motor"], states["Cede: fire"]) == ("computed", "reused")
+    assert again.value("ceded.incurred") - result.value("ceded.incurred") == pytest.approx(100_000)
+
+
+def test_a_negative_amount_on_the_list_is_caught(tmp_path):
+    listed = "claim_id,line,accident_date,incurred,paid\nA,motor,2023-03-01,-1,-1\n"
+    ending = attempt(make_workspace(tmp_path, **BOOK, large_losses=listed))
+    assert ending.status == "refused"
+    assert {"large_losses.incurred_not_negative", "large_losses.paid_not_negative"} <= codes(ending.result)
+
+
+TRIANGLES = "line,measure,origin,age,value\n" + "".join(
+    f"motor,paid,{2023 + row},{12 * (age + 1)},{value}\n"
+    for row, values in enumerate([(100, 150, 165), (110, 176), (120,)])
+    for age, value in enumerate(values)
+)
+TRIANGLES += "".join(f"motor,earned_premium,{year},,200\n" for year in (2023, 2024, 2025))
+QUOTA = """
+[[reinsurance.quota_shares]]
+name = "quota"
+lines = ["motor"]
+first_year = 2024
+share = 0.5
+
+[[reinsurance.stop_losses]]
+name = "stop"
+lines = ["motor"]
+retention = 0.8
+limit = 0.2
+rate = 0.01
+"""
+
+
+def test_a_line_known_only_by_triangles(tmp_path):
+    """Ultimates are 165, 193.6 and 204.9; the stop loss starts at 160 in 2023, and at 80 once half is ceded."""
+    found = close(make_workspace(tmp_path, QUOTA + LAYER, triangles=TRIANGLES)).result
+    last = 120 * 326 / 210 * 1.1
+    assert found.by_segment("ceded.paid") == pytest.approx({"quota": 148, "first": 0, "stop": 5 + 8})
+    assert found.by_segment("ceded.reserve") == pytest.approx(
+        {"quota": (17.6 + last - 120) / 2, "first": 0, "stop": 8.8 + 20}
+    )
+    assert found.value("ceded.incurred") is None
+    assert "reinsurance.needs_claims" in codes(found)
+
+
+def test_an_unknown_line_is_named(tmp_path):
+    error = attempt(make_workspace(tmp_path, LAYER.replace("motor", "moto"), triangles=TRIANGLES)).error
+    assert isinstance(error, SettingsError)
+    assert "reinsurance.layers[1].lines: the data hold no line 'moto'" in str(error)
