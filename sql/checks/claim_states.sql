@@ -4,7 +4,6 @@ WITH moved AS (
     SELECT
         claim_id,
         min(date) AS first_date,
-        max(date) AS last_date,
         max(CASE WHEN paid > 0 THEN date END) AS last_payment,
         sum(coalesce(paid, 0) - coalesce(recovery, 0)) AS paid,
         arg_max(case_reserve, moment) AS case_reserve,
@@ -16,7 +15,8 @@ WITH moved AS (
 )
 SELECT
     claim_id, line, accident_date, report_date, close_date, kind, sector, _file, _row,
-    first_date, last_date, last_payment, paid, case_reserve,
+    first_date, last_payment, paid, case_reserve,
+    day_of(last_moment) AS last_date,
     last_moment <> moment_of(last_date, last_position) AS out_of_order
 FROM known_claims
 FULL JOIN moved USING (claim_id)

@@ -9,6 +9,7 @@ CREATE MACRO position_of(file, line) AS
     CASE WHEN len(getvariable('transaction_files')::TEXT[]) > 1
          THEN list_position(getvariable('transaction_files')::TEXT[], file) * 2147483648 ELSE 0 END + line;
 CREATE MACRO moment_of(day, position) AS (day - DATE '1970-01-01')::BIGINT * 8796093022208 + position;
+CREATE MACRO day_of(moment) AS DATE '1970-01-01' + (moment >> 43)::INTEGER;
 
 CREATE VIEW known_transactions AS
 FROM transactions WHERE date <= valuation_date() OR date IS NULL;
@@ -21,11 +22,7 @@ FROM claims
 WHERE report_date <= valuation_date()
    OR (report_date IS NULL AND (accident_date <= valuation_date() OR accident_date IS NULL));
 
-CREATE TABLE claims_paid_early AS
-FROM claims
-WHERE coalesce(report_date, accident_date) > valuation_date()
-  AND claim_id IN (SELECT claim_id FROM known_transactions)
-  AND NOT EXISTS (FROM reported_claims AS other WHERE other.claim_id = claims.claim_id);
+CREATE TABLE claims_paid_early AS FROM claims LIMIT 0;
 
 CREATE VIEW known_claims AS
 SELECT * REPLACE (CASE WHEN close_date <= valuation_date() THEN close_date END AS close_date)

@@ -1,11 +1,9 @@
 -- Grain: one line, origin and diagonal, from the line's first origin to the valuation date. Cumulative, in exact decimals.
 -- Origins older than the plan's first are one origin, numbered -1. A cell in which nothing moved is there, as a zero.
-WITH movements AS (
-    SELECT line_no, origin, ($valuation - month) // step AS back, paid FROM payments JOIN plan USING (line_no)
+WITH moved AS (
+    SELECT line_no, origin, ($valuation - month) // step AS back, paid, change FROM movements JOIN plan USING (line_no)
     UNION ALL BY NAME
-    SELECT line_no, origin, closed_back AS back, paid AS closed_cost FROM payments WHERE closed_back IS NOT NULL
-    UNION ALL BY NAME
-    SELECT line_no, origin, back, change FROM case_movements
+    SELECT line_no, origin, closed_back AS back, paid AS closed_cost FROM movements WHERE closed_back IS NOT NULL
     UNION ALL BY NAME
     SELECT line_no, origin, ($valuation - month) // step AS back, reported, closed FROM claim_counts JOIN plan USING (line_no)
 ),
@@ -13,7 +11,7 @@ totals AS (
     SELECT
         line_no, CASE WHEN origin < first_origin THEN -1 ELSE origin END AS origin, back,
         sum(paid) AS paid, sum(change) AS change, sum(closed_cost) AS closed_cost, sum(reported) AS reported, sum(closed) AS closed
-    FROM movements JOIN spans USING (line_no)
+    FROM moved JOIN spans USING (line_no)
     GROUP BY ALL
 ),
 origins AS (

@@ -1,7 +1,7 @@
 -- Grain: one earlier origin of line $line_no whose events, which span $horizon months, are all past.
 -- What came from events of its first $age months, and from all. Every event is followed for the same number of months.
 WITH observed AS (
-    SELECT origin, event, month, paid FROM payments WHERE line_no = $line_no
+    SELECT origin, event, month, paid FROM movements WHERE line_no = $line_no
     UNION ALL BY NAME
     SELECT origin, event, month, reported FROM claim_counts WHERE line_no = $line_no
 )

@@ -68,9 +68,6 @@ class Batches:
         else:
             self._by_value(expectation)
 
-    def has_values(self, column: str) -> bool:
-        return self._profile[f"count {column}"] > 0
-
     @cached_property
     def _profile(self) -> dict[str, Any]:
         """The count of rows, and each column's count of values and, for numbers and dates, extremes: one scan."""
@@ -89,7 +86,7 @@ class Batches:
         """A column without values would pass any test of its values: that is not reported as a pass."""
         if expectation.type in _ABOUT_NULLS or "non_null" in expectation.type:
             return not self._profile["rows"]
-        return not all(map(self.has_values, _subjects(expectation)))
+        return not all(self._profile[f"count {name}"] for name in _subjects(expectation))
 
     def _extremes_pass(self, expectation: Expectation) -> bool:
         if len(expectation.columns) > 1 or expectation.kwargs.get("row_condition"):

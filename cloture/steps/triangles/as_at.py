@@ -48,12 +48,14 @@ def as_at(site: Site, snapshots: Mapping[str, Snapshot], valuation: Valuation) -
         )
         connection.execute("SET VARIABLE valuation_date = ?", [valuation.period.end])
         connection.execute(query("triangles/as_at"))
+        if {"claims", "transactions"} <= snapshots.keys():
+            connection.execute(query("triangles/claims_paid_early"))
         yield connection
 
 
 def materialise(connection: DuckDBPyConnection, name: str, **parameters: Any) -> None:
     """Keep the rows of `sql/<folder>/<table>.sql` as that table."""
-    connection.execute(f"CREATE TABLE {name.rpartition('/')[2]} AS {query(name)}", parameters)
+    connection.execute(f"CREATE OR REPLACE TABLE {name.rpartition('/')[2]} AS {query(name)}", parameters)
 
 
 def order_transactions(connection: DuckDBPyConnection) -> None:

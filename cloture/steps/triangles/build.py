@@ -35,12 +35,13 @@ _YEAR_COLUMNS = ["line", "years_back", "paid", "case_reserve", "written_premium"
 
 def build(site: Site, snapshots: Mapping[str, Snapshot], valuation: Valuation, settings: TrianglesSettings) -> Result:
     """The tables `triangles` and `calendar_years`, and the figures `paid`, `case_reserve` and `premium.*`."""
+    _require_both(snapshots)
     now, fiscal_year_end = month_of(valuation.period), valuation.fiscal_year_end
     with as_at(site, snapshots, valuation) as connection:
         given = _given_rows(connection)
         from_claims = [line for (line,) in connection.execute(query("triangles/lines")).fetchall()]
         premium_only = {line: given.pop(line) for line in list(given) if _only_premiums(given[line], line, from_claims)}
-        _require_one_source(from_claims, given, "transactions" in snapshots)
+        _require_one_source(from_claims, given)
         premiums = _premiums(connection, [*from_claims, *given], now)
         for name in settings.lines:
             match_name(name, {*from_claims, *given, *premiums}, f"triangles.lines.{name}")
@@ -75,7 +76,7 @@ def _add_premiums(line: LineCells, premium_only: Mapping[str, pd.DataFrame], pre
         premiums.add_to(line)
 
 
-def _require_one_source(from_claims: Collection[str], given: Collection[str], has_transactions: bool) -> None:
+def _require_one_source(from_claims: Collection[str], given: Collection[str]) -> None:
     if both := [line for line in given if fold(line) in map(fold, from_claims)]:
         raise DataError(
             Text(
@@ -86,7 +87,17 @@ def _require_one_source(from_claims: Collection[str], given: Collection[str], ha
                 lines=", ".join(both),
             )
         )
-    if from_claims and not has_transactions:
+
+
+def _require_both(extracts: Collection[str]) -> None:
+    if "transactions" in extracts and "claims" not in extracts:
+        raise DataError(
+            Text(
+                "There are transactions but no claims, so their lines and origins are unknown. Add claims.csv.",
+                "Il y a des mouvements mais pas de sinistres : branches et origines sont inconnues. Ajoutez claims.csv.",
+            )
+        )
+    if "claims" in extracts and "transactions" not in extracts:
         raise DataError(
             Text(
                 "There are claims but no transactions, so what was paid is unknown. Add transactions.csv.",
@@ -143,22 +154,27 @@ def _calendar_years(name: str, cells: LineCells | None, premiums: Premiums | Non
     """Back to the first twelve months in which anything happened."""
     spans = [premiums.now - premiums.first] if premiums else []
     spans += [cells.now - cells.origins[0]] if cells else []
-    rows = []
-    for back in range(max(spans) // 12 + 1):
-        paid = case_reserve = written = earned = np.nan
-        if cells:
-            end = cells.now - 12 * back
-            paid = round(cells.total_at("paid", end) - cells.total_at("paid", end - 12), 6)
-            case_reserve = cells.total_at("case_reserve", end) if cells.cells["case_reserve"].notna().any() else np.nan
-            if not premiums and cells.basis != "underwriting":
-                starts = range(end - 11, end + 1, cells.period)
-                earned = exact_sum([cells.earned_premium.get(start, np.nan) for start in starts])
-        if premiums:
-            end = premiums.now - 12 * back
-            if back == 0 or end - 11 >= premiums.known_from(cells):
-                written, earned = premiums.between("written", end - 11, end), premiums.between("earned", end - 11, end)
-        rows.append((name, back, paid, case_reserve, written, earned))
-    return rows
+    years = max(spans) // 12 + 1
+    paid = case_reserve = np.full(years + 1, np.nan)
+    if cells:
+        paid, case_reserve = (cells.year_end_totals(measure, years + 1) for measure in ("paid", "case_reserve"))
+    return [
+        (name, back, round(paid[back] - paid[back + 1], 6), case_reserve[back], *_year_premiums(back, cells, premiums))
+        for back in range(years)
+    ]
+
+
+def _year_premiums(back: int, cells: LineCells | None, premiums: Premiums | None) -> tuple[float, float]:
+    """Written and earned. Without policies, origins that make up the twelve months give the earned premium."""
+    if premiums:
+        end = premiums.now - 12 * back
+        if back == 0 or end - 11 >= premiums.known_from(cells):
+            return premiums.between("written", end - 11, end), premiums.between("earned", end - 11, end)
+    elif cells and cells.basis != "underwriting":
+        end = cells.now - 12 * back
+        starts = range(end - 11, end + 1, cells.period)
+        return np.nan, exact_sum(cells.earned_premium.get(start, np.nan) for start in starts)
+    return np.nan, np.nan
 
 
 def _unmatched(cells: Collection[str], premiums: Collection[str]) -> list[Finding]:

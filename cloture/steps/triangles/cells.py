@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from math import fsum
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from cloture.core.findings import Finding
 from cloture.core.results import Figure
@@ -86,19 +88,20 @@ class LineCells:
                 figures.append(Figure(key, exact_sum(known[key]), self.line))
         return figures
 
-    def total_at(self, measure: str, month: int) -> float:
-        """The sum over origins at the end of a month; NaN unless every origin that had begun is known then."""
-        begun = [origin for origin in self.origins if origin <= month]
-        cells = self.cells[self.cells["month"] == month].set_index("origin")[measure]
-        older = self.cells[(self.cells["origin"] == OLDER) & self.cells[measure].notna()]
-        if len(older):
-            begun.append(OLDER)
-        if not begun:
-            return 0.0 if self.from_start else np.nan
-        return exact_sum(cells.reindex(begun))
+    def year_end_totals(self, measure: str, years: int) -> NDArray[np.float64]:
+        """The sum over origins now, 12 months ago, and so on. NaN unless every origin that had begun is known then."""
+        known = self.cells.dropna(subset=measure)
+        origin, month, value = (known[name].to_numpy() for name in ("origin", "month", measure))
+        begun = np.array([*self.origins, *([OLDER] if OLDER in origin else [])])
+        totals = []
+        for end in range(self.now, self.now - 12 * years, -12):
+            due = (begun <= end).sum()
+            whole = (month == end).sum() == due and (due > 0 or self.from_start)
+            totals.append(exact_sum(value[month == end]) if whole and len(known) else np.nan)
+        return np.array(totals)
 
 
-def exact_sum(amounts: pd.Series | list[float]) -> float:
+def exact_sum(amounts: Iterable[float]) -> float:
     """Amounts that were decimals, added without the noise of floating point."""
     return round(fsum(amounts), 6)
 

@@ -67,9 +67,11 @@ class ClaimTriangles:
         materialise(connection, "triangles/claim_origins", valuation=now, fiscal_year_end=self.fiscal_year_end)
         self._require_policies()
         materialise(connection, "triangles/claim_counts", valuation=now)
-        materialise(connection, "triangles/payments", valuation=now)
         order_transactions(connection)
-        materialise(connection, "triangles/case_movements", valuation=now, step=min(steps.values()))
+        # The share of an open origin is measured month by month, over as many months as an origin's events span.
+        open_periods = [period for _, _, period, _, _ in plan if (now + 1 - self.fiscal_year_end) % period]
+        step = 1 if any(shape.origin == "underwriting" for shape in self.shapes.values()) else min(steps.values())
+        materialise(connection, "triangles/movements", valuation=now, step=step, recent=max(open_periods, default=0))
 
     def _require_policies(self) -> None:
         if all(shape.origin != "underwriting" for shape in self.shapes.values()):
@@ -82,14 +84,12 @@ class ClaimTriangles:
         stated = self.shapes[fact["line"]].history_starts
         if stated:
             return month_of(stated) if month_of(stated) > fact["first_event"] else None
-        if self.observed is not None or pd.isna(fact["first_payment"]):
+        if self.observed is not None or pd.isna(fact["paid_by"]) or fact["paid_by"] - fact["first_event"] < 12:
             return None
-        first = int(fact["first_payment"])
-        if first - fact["first_event"] < 12:
-            return None
-        arguments = {"line_no": fact["line_no"], "first_payment": first, "valuation": self.now}
-        [(expected,)] = self.connection.execute(query("triangles/missing_payments"), arguments).fetchall()
-        return first if expected >= _MISSED_PAYMENTS else None
+        materialise(self.connection, "triangles/payments_by_lag", line_no=fact["line_no"])
+        arguments = {"line_no": fact["line_no"], "valuation": self.now}
+        [(first, expected)] = self.connection.execute(query("triangles/missing_payments"), arguments).fetchall()
+        return first if expected >= _MISSED_PAYMENTS and first - fact["first_event"] >= 12 else None
 
     def _first_origin(self, fact: dict[str, Any]) -> int:
         line = fact["line"]

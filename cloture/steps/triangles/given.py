@@ -44,6 +44,7 @@ def given_line(line: str, rows: pd.DataFrame, shape: Shape, fiscal_year_end: int
     align(built, shape)
     _keep_latest(built, shape.max_origins)
     _note_open_origin(built)
+    _note_case_reserves(built)
     return built
 
 
@@ -140,6 +141,17 @@ def _note_open_origin(built: LineCells) -> None:
                 share=share,
             )
             built.findings.append(Finding("triangles.occurred_share", message, "info", built.line))
+
+
+def _note_case_reserves(built: LineCells) -> None:
+    keys = [(figure.key, figure.segment) for figure in built.figures()]
+    if ("case_reserve", None) not in keys and any(key == "case_reserve" for key, _ in keys):
+        message = Text(
+            "Some origins have no incurred on their last paid cell, so the line's total of case reserves is left out.",
+            "Des origines n'ont pas de charge à leur dernière cellule de règlements : le total des provisions dossier "
+            "de la branche n'est pas publié.",
+        )
+        built.findings.append(Finding("triangles.case_reserves_incomplete", message, line=built.line))
 
 
 def _parallelogram(age: int, period: int) -> float:

@@ -29,7 +29,8 @@ class Premiums:
         return int(self.months["start"].min())
 
     def between(self, column: str, first: int, last: int) -> float:
-        return exact_sum(self.months.loc[self.months["month"].between(first, last), column])
+        month = self.months["month"].to_numpy()
+        return exact_sum(self.months[column].to_numpy()[(first <= month) & (month <= last)])
 
     def figures(self) -> list[Figure]:
         return [

@@ -11,6 +11,7 @@ from cloture.intake.spec import Extract
 from cloture.intake.validation import checks
 from cloture.intake.validation.batches import Batches
 from cloture.intake.validation.register import Register, Rulings, record_of
+from cloture.intake.validation.repeats import find_repeats
 from cloture.intake.validation.suites import expectations
 from cloture.resources import query
 from cloture.steps.triangles.as_at import Valuation, as_at
@@ -19,12 +20,15 @@ from cloture.store.site import Site
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
-_OWN_CHECKS = {
-    "claims": ("claims.reported_twice",),
-    "transactions": ("transactions.duplicate_id", "transactions.duplicate_payment"),
-    "triangles": ("triangles.age_missing", "triangles.stale", "triangles.looks_incremental"),
+_TRIANGLE_CHECKS = ("triangles.age_missing", "triangles.stale", "triangles.looks_incremental")
+# The columns that two rows must share, of which the first has to be filled in.
+_REPEATS = {
+    "claims": {"claims.reported_twice": ("policy_id", "accident_date")},
+    "transactions": {
+        "transactions.duplicate_id": ("transaction_id", "claim_id"),
+        "transactions.duplicate_payment": ("nullif(paid, 0)", "claim_id", "date"),
+    },
 }
-_NEEDS = {"claims.reported_twice": "policy_id", "transactions.duplicate_id": "transaction_id"}
 
 
 def check_extract(
@@ -42,9 +46,13 @@ def check_extract(
         for expectation in expectations(extract, read_suites(site, suites)):
             batches.run(expectation)
         if extract.key:
-            _check_key(connection, extract, view, register)
-        for check in _OWN_CHECKS.get(name, ()):
-            register.listed(connection, check, check not in _NEEDS or batches.has_values(_NEEDS[check]))
+            _check_key(connection, extract, snapshots[name].rows, register)
+        for check, key in _REPEATS.get(name, {}).items():
+            filled = f"(FROM {view} WHERE {key[0]} IS NOT NULL)"
+            find_repeats(connection, filled, ", ".join(key), snapshots[name].rows)
+            register.listed(connection, check, bool(connection.execute(f"FROM {filled} LIMIT 1").fetchall()))
+        for check in _TRIANGLE_CHECKS if name == "triangles" else ():
+            register.listed(connection, check)
     return register.result()
 
 
@@ -52,14 +60,11 @@ def read_suites(site: Site, suites: Sequence[Source]) -> dict[str, bytes]:
     return {source.name: site.path(source).read_bytes() for source in suites}
 
 
-def _check_key(connection: DuckDBPyConnection, extract: Extract, view: str, register: Register) -> None:
+def _check_key(connection: DuckDBPyConnection, extract: Extract, rows: int, register: Register) -> None:
     """An optional part of a key may be empty, and two empty ones are equal."""
     required = [c.name for c in extract.columns if c.required and c.name in extract.key]
-    filled = [f'"{name}" IS NOT NULL' for name in required or extract.key]
-    sql = query("checks/duplicate_key").format(
-        view=view,
-        key=", ".join(f'"{name}"' for name in extract.key),
-        filled="(" + (" AND " if required else " OR ").join(filled) + ")",
-        record=record_of(extract),
-    )
+    filled = (" AND " if required else " OR ").join(f'"{name}" IS NOT NULL' for name in required or extract.key)
+    source, key = f"(FROM known_{extract.name} WHERE {filled})", ", ".join(f'"{name}"' for name in extract.key)
+    find_repeats(connection, source, key, rows)
+    sql = query("checks/duplicate_key").format(source=source, key=key, record=record_of(extract))
     register.query(connection, checks.unique(extract), sql)

@@ -1,8 +1,5 @@
 -- Grain: one claim with the same policy, line, accident date and kind as an earlier one, and no event to explain it.
-WITH repeated AS (
-    SELECT hash(policy_id, accident_date) AS code
-    FROM known_claims WHERE policy_id IS NOT NULL GROUP BY code HAVING count(*) > 1
-)
+-- `repeated` holds the hashes that several rows share.
 SELECT _file, _row, claim_id AS record, 'cf. ' || first(claim_id) OVER same AS value
 FROM known_claims
 WHERE policy_id IS NOT NULL AND event_id IS NULL AND hash(policy_id, accident_date) IN (FROM repeated)

@@ -1,8 +1,5 @@
 -- Grain: one transaction with the same number and claim as an earlier row. One payment may settle several claims.
-WITH repeated AS (
-    SELECT hash(transaction_id, claim_id) AS code
-    FROM known_transactions WHERE transaction_id IS NOT NULL GROUP BY code HAVING count(*) > 1
-)
+-- `repeated` holds the hashes that several rows share.
 SELECT _file, _row, claim_id AS record, transaction_id AS value
 FROM known_transactions
 WHERE transaction_id IS NOT NULL AND hash(transaction_id, claim_id) IN (FROM repeated)
