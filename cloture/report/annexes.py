@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import json
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from markupsafe import Markup
 
 from cloture.core.findings import SEVERITIES, Finding
+from cloture.core.rules import Rule
 from cloture.core.text import Text
 from cloture.report.blocks import Label, Paragraph
 from cloture.report.formats import BLANK
@@ -76,18 +77,12 @@ def method(pack: Pack, renderer: Renderer, titles: Mapping[str, Text]) -> Markup
         [Text("Subject", "Sujet"), Text("Why", "Motif")],
         skipped,
     )
-    given = dict(_flatten(pack.settings.model_dump(mode="json", exclude_unset=True)))
-    rows = [
-        [
-            Cell(name, "code"),
-            Cell(value),
-            Cell("closing.toml" if name in given else say(Text("Default", "Par défaut")), "d"),
-        ]
-        for name, value in _flatten(
-            pack.settings.model_dump(mode="json", exclude={"extracts": True, "schedule": True, "close": {"cluster"}})
-        )
+    head: list[Label] = [
+        "Section",
+        Text("Set in closing.toml", "Fixé dans closing.toml"),
+        Text("By default", "Par défaut"),
     ]
-    settings = _table(renderer, "", [_SETTING, Text("Value", "Valeur"), Text("From", "Origine")], rows)
+    settings = _table(renderer, "", head, _settings(pack))
     conventions = renderer.blocks(Paragraph(text) for text in _CONVENTIONS)
     return conventions + left_out + _folded(renderer, Text("Settings in force", "Paramètres en vigueur"), settings)
 
@@ -95,7 +90,7 @@ def method(pack: Pack, renderer: Renderer, titles: Mapping[str, Text]) -> Markup
 def judgement(pack: Pack, renderer: Renderer) -> Markup:
     rows = [
         [
-            Cell(entry["setting"], "code"),
+            _code(entry["setting"]),
             Cell("; ".join(f"{k} = {v}" for k, v in _flatten(entry) if k not in ("setting", "author", "reason"))),
             Cell(entry["reason"]),
             Cell(entry["author"]),
@@ -108,24 +103,18 @@ def judgement(pack: Pack, renderer: Renderer) -> Markup:
 
 
 def rules(pack: Pack, renderer: Renderer) -> Markup:
-    say = renderer.style.say
-    used = sorted(pack.result.rules, key=lambda rule: list(STATUS).index(rule.status))
-    rows = [
-        [
-            Cell(say(STATUS[r.status][0]), STATUS[r.status][1]),
-            Cell(r.name),
-            Cell(r.source),
-            Cell(r.effective or BLANK, "d"),
-        ]
-        for r in used
-    ]
-    head = [Text("Status", "Statut"), Text("Rule", "Règle"), "Source", Text("In force from", "En vigueur le")]
+    """The unverified in the open, and the others folded."""
+    unverified = [rule for rule in pack.result.rules if rule.status == "unverified"]
+    others = [rule for rule in pack.result.rules if rule.status != "unverified"]
+    if not unverified:
+        return _rules(renderer, others)
     caution = Text(
         "An unverified rule has not been checked against its legal text. Check it before relying on the figures.",
         "Une règle non vérifiée n'a pas été contrôlée dans son texte légal. Vérifiez-la avant d'utiliser les chiffres.",
     )
-    flagged = any(rule.status == "unverified" for rule in used)
-    return renderer.blocks([Paragraph(caution)] * flagged) + _table(renderer, "", head, rows)
+    title = Text("Other rules ({n})", "Autres règles ({n})", n=len(others))
+    flagged = renderer.block(Paragraph(caution)) + _rules(renderer, unverified)
+    return flagged + _folded(renderer, title, _rules(renderer, others))
 
 
 def provenance(pack: Pack, renderer: Renderer) -> Markup:
@@ -173,6 +162,39 @@ def provenance(pack: Pack, renderer: Renderer) -> Markup:
     )
 
 
+def _rules(renderer: Renderer, used: Sequence[Rule]) -> Markup:
+    """Rules of one source share a row."""
+    say = renderer.style.say
+    names = defaultdict(list)
+    for rule in sorted(used, key=lambda rule: list(STATUS).index(rule.status)):
+        names[rule.status, rule.source, rule.effective].append(rule.name)
+    rows = [
+        [
+            Cell(say(STATUS[status][0]), STATUS[status][1]),
+            Cell("; ".join(listed)),
+            Cell(source),
+            Cell(day or BLANK, "d"),
+        ]
+        for (status, source, day), listed in names.items()
+    ]
+    head: list[Label] = [Text("Status", "Statut"), Text("Rule", "Règle"), "Source", Text("From", "Depuis")]
+    return _table(renderer, "", head, rows)
+
+
+def _settings(pack: Pack) -> list[list[Cell]]:
+    """A row for each table of closing.toml that bears on the calculations."""
+    given = dict(_flatten(pack.settings.model_dump(mode="json", exclude_unset=True)))
+    tables: dict[str, tuple[list[str], list[str]]] = defaultdict(lambda: ([], []))
+    for name, value in _flatten(pack.settings.model_dump(mode="json", exclude={"extracts", "schedule", "close"})):
+        table, _, setting = name.rpartition(".")
+        tables[table][name not in given].append(f"{setting}\u00a0=\u00a0{value}")
+    return [[_code(table), *(Cell("; ".join(part)) for part in parts)] for table, parts in tables.items()]
+
+
+def _code(name: str) -> Cell:
+    return Cell(name, "code key")
+
+
 def _findings(renderer: Renderer, listed: Sequence[Finding]) -> Markup:
     say = renderer.style.say
     rows = [
@@ -180,14 +202,14 @@ def _findings(renderer: Renderer, listed: Sequence[Finding]) -> Markup:
             Cell(say(SEVERITY[f.severity][0]), SEVERITY[f.severity][1]),
             Cell(f.line or ""),
             Cell(say(f.message)),
-            Cell(f.code, "code key"),
+            _code(f.code),
         ]
         for f in listed[:_MOST_FINDINGS]
     ]
     note = Text(
         "{n:,} more are in manifest.json.", "{n:,} autres figurent dans manifest.json.", n=len(listed) - len(rows)
     )
-    head = [Text("Severity", "Gravité"), LINE, Text("Finding", "Constat"), "Code"]
+    head: list[Label] = [Text("Severity", "Gravité"), LINE, Text("Finding", "Constat"), "Code"]
     return _table(renderer, "", head, rows, note if len(listed) > len(rows) else None)
 
 
@@ -213,6 +235,8 @@ def _flatten(node: Any, place: str = "") -> list[tuple[str, str]]:
         return [pair for number, child in enumerate(node, 1) for pair in _flatten(child, f"{place}[{number}]")]
     if node is None or node == []:
         return []
+    if isinstance(node, float):
+        return [(place, f"{node:.15g}")]
     return [(place, node if isinstance(node, str) else json.dumps(node, ensure_ascii=False))]
 
 

@@ -52,17 +52,24 @@ class Field:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Rows of a published table. Text cells may be `Text`. Past `limit` rows, the page says how many it leaves out."""
+    """Rows of a published table. Text cells may be `Text`. Past `limit` rows, the page says how many it leaves out.
+
+    `totals` are the positions of the rows to set in bold.
+    """
 
     title: Text
     frame: pd.DataFrame
     fields: Sequence[Field]
     limit: int = 40
+    totals: Sequence[int] = ()
 
 
 @dataclass(frozen=True, eq=False)
 class Heatmap:
-    """A grid such as a triangle: NaN is blank, and `marked` holds the (row, column) labels of excluded cells."""
+    """A grid such as a triangle: NaN is blank, and `marked` holds the (row, column) labels of excluded cells.
+
+    `corner` says what the rows and columns are.
+    """
 
     title: Text
     grid: pd.DataFrame

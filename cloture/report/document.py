@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 from importlib.util import find_spec
 from string import ascii_uppercase
@@ -96,6 +96,8 @@ def _subjects() -> Mapping[str, ModuleType]:
 def _sections(pack: Pack, renderer: Renderer) -> list[Section]:
     """A run that is not published shows its data, and nothing calculated from them."""
     published, subjects = pack.manifest["status"] == "published", _subjects()
+    tables = {name: table for name, table in pack.result.tables.items() if not name.startswith("_")}
+    pack = replace(pack, result=replace(pack.result, tables=tables))
     body = [
         (name, subject.TITLE, renderer.blocks(subject.blocks(pack)))
         for name, subject in subjects.items()

@@ -34,13 +34,13 @@ class Cell(NamedTuple):
 
 @dataclass(frozen=True)
 class Grid:
-    """`total` says that the last row is one."""
+    """`totals` are the positions of the rows in bold."""
 
     title: str
     head: Sequence[Cell]
     rows: Sequence[Sequence[Cell]]
     unit: str = ""
-    total: bool = False
+    totals: Sequence[int] = ()
     note: Text | None = None
     legend: Sequence[tuple[str, str, str]] = ()
     css: str = ""
@@ -89,8 +89,8 @@ def table_grid(table: Table, style: Style) -> Grid | None:
         left=len(table.frame) - len(shown),
     )
     unit = style.money_unit() * any(field.format == "money" for field in table.fields)
-    rows = list(zip(*columns, strict=True))
-    return Grid(style.say(table.title), head, rows, unit, note=note if len(shown) < len(table.frame) else None)
+    rows, totals = list(zip(*columns, strict=True)), [at % len(table.frame) for at in table.totals]
+    return Grid(style.say(table.title), head, rows, unit, totals, note if len(shown) < len(table.frame) else None)
 
 
 def figure_grid(table: FigureTable, figures: Figures, style: Style) -> Grid | None:
@@ -114,7 +114,7 @@ def figure_grid(table: FigureTable, figures: Figures, style: Style) -> Grid | No
     rows = [[Cell(name), *cells] for (name, _, _), *cells in zip(places, *columns, strict=True)]
     total = any(cell.figure for cell in rows[-1])
     head = [corner, *(Cell(style.say(key.label), "n") for key in keys)]
-    return Grid(style.say(table.title), head, rows if total else rows[:-1], unit, total)
+    return Grid(style.say(table.title), head, rows if total else rows[:-1], unit, [len(rows) - 1] * total)
 
 
 def figure_cells(figures: Sequence[Figure | None], format: Format, style: Style) -> list[Cell]:

@@ -67,9 +67,11 @@ class Book:
         return sheet
 
     def put(self, sheet: Any, row: int, column: int, value: Any, format: Any = None) -> None:
-        if is_blank(value):
+        if type(value) is float and math.isfinite(value):
+            sheet.write_number(row, column, value, format)
+        elif is_blank(value):
             return
-        if isinstance(value, bool | np.bool_):
+        elif isinstance(value, bool | np.bool_):
             sheet.write_boolean(row, column, bool(value))
         elif (
             isinstance(value, _NUMBERS) and math.isfinite(value) and not (isinstance(value, int) and abs(value) >= 1e15)

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import astuple, dataclass, replace
 from typing import Literal
 
 from cloture.catalogue import catalogue
@@ -34,6 +34,8 @@ SEVERITY: dict[str, tuple[Text, Tone]] = {
     "info": (Text("Note", "Remarque"), "info"),
 }
 
+_FOREMOST = ("solvency", "valuation", "statutory", "reserving", "movement")
+_LONGEST = 210
 _MOST_POINTS = 5
 _MOST_ERRORS = 50
 _DATA = Text("Data", "Données")
@@ -107,6 +109,7 @@ def data_verdict(pack: Pack) -> Verdict:
     if counts["waived"]:
         return Verdict(_DATA, Text("Accepted with waivers", "Acceptées sous dérogation"), "warning", detail, "data")
     if counts["warning"]:
+        detail = Text("No error. Warnings: {n}.", "Aucune erreur. Alertes : {n}.", n=counts["warning"])
         return Verdict(_DATA, Text("Accepted with warnings", "Acceptées avec alertes"), "warning", detail, "data")
     return Verdict(
         _DATA, Text("Accepted", "Acceptées"), "good", Text("No check failed.", "Aucun contrôle en échec."), "data"
@@ -141,7 +144,7 @@ def attention(pack: Pack, figures: Figures, style: Style) -> list[Point]:
     for finding in findings:
         if finding.severity != "info":
             kinds.setdefault(finding.code, []).append(finding)
-    points = _capped([_point(kind) for kind in kinds.values()], _MOST_POINTS)
+    points = _capped([_brief(_point(kind)) for kind in _by_priority(kinds)], _MOST_POINTS)
     if (ratio := figures.get("solvency_ratio")) and ratio.value < 1:
         short = Text(
             "Own funds do not cover the capital requirement.", "Les fonds propres ne couvrent pas le capital requis."
@@ -164,6 +167,24 @@ def attention(pack: Pack, figures: Figures, style: Style) -> list[Point]:
             )
         )
     return points
+
+
+def _by_priority(kinds: Mapping[str, list[Finding]]) -> list[list[Finding]]:
+    """Waivers first. Then the subjects take turns, so that a talkative one cannot crowd out the others."""
+    turns: Counter[str] = Counter()
+    ranks = {}
+    for code, kind in kinds.items():
+        subject = code.partition(".")[0]
+        turns[subject] += 1
+        place = _FOREMOST.index(subject) if subject in _FOREMOST else len(_FOREMOST)
+        ranks[code] = (SEVERITIES.index(kind[0].severity), turns[subject], place)
+    return [kinds[code] for code in sorted(kinds, key=ranks.__getitem__)]
+
+
+def _brief(point: Point) -> Point:
+    """A long message is cut between words; the findings hold all of it."""
+    en, fr = (m if len(m) <= _LONGEST else m[:_LONGEST].rpartition(" ")[0] + " …" for m in astuple(point.message))
+    return replace(point, message=Text(en, fr))
 
 
 def _capped(points: list[Point], most: int) -> list[Point]:
@@ -192,12 +213,14 @@ def _with_change(figure: Figure, pack: Pack, style: Style) -> Card:
         change = f"{style.digits(gap * 100, 1, signed=True)}\u00a0pts"
     else:
         number, divisor = short_amount(gap, style, signed=True)
+        if divisor < card.divisor <= abs(gap) * 100:
+            number, divisor = style.digits(gap / card.divisor, 2, signed=True), card.divisor
         share = f" ({style.number(gap / before, 'ratio', 1, signed=True)})" if before > 0 else ""
         change = f"{number}\u00a0{style.money_unit(divisor)}{share}"
     return replace(
         card,
         change=change,
-        remark=style.say(Text("since {month}", "depuis {month}", month=month.replace(" ", "\u00a0"))),
+        remark=style.say(Text("since {month}", "depuis {month}", month=month)),
     )
 
 
@@ -222,7 +245,7 @@ def _surplus(
         return Verdict(question, words[1], "error", detail, link, card)
     if short:
         some = Text(
-            "Short in {n} of {all} lines", "Insuffisance : {n} sur {all} branches", n=len(short), all=len(lines)
+            "Short in {n} of {all} lines", "Insuffisance : {n} des {all} branches", n=len(short), all=len(lines)
         )
         return Verdict(question, some, "warning", detail, link, card)
     if total is None:

@@ -32,6 +32,17 @@ _MEASURES = {
     "earned_premium": Text("Earned premium", "Primes acquises"),
     "occurred_share": Text("Share of the origin that has occurred", "Part survenue de l'exercice"),
 }
+_OFFENCE = {
+    "check": Text("Check", "Contrôle"),
+    "severity": Text("Severity", "Gravité"),
+    "extract": Text("Extract", "Extraction"),
+    "file": Text("File", "Fichier"),
+    "row": Text("Row", "Ligne"),
+    "record": Text("Record", "Enregistrement"),
+    "column": Text("Column", "Colonne"),
+    "value": Text("Value", "Valeur"),
+    "problem": Text("What to mend", "À corriger"),
+}
 
 
 class _Entry(NamedTuple):
@@ -54,10 +65,14 @@ def write_workbook(pack: Pack, path: Path) -> None:
         _contents(book, contents, pack, entries)
 
 
-def write_offending_rows(rows: pd.DataFrame, style: Style, path: Path) -> None:
+def write_offending_rows(pack: Pack, path: Path) -> None:
+    """Each row has its check's message beside it: whoever mends the extract may never see the report."""
+    style, rows = Style.of(pack.settings.company), pack.result.tables["offending_rows"]
+    messages = {finding.code: style.say(finding.message) for finding in pack.result.findings}
     with Book(path, style) as book:
-        shown = in_language(rows.head(MOST_OFFENDING_ROWS), style)
-        sheet = book.table(style.say(Text("Offending rows", "Lignes en anomalie")), shown)
+        shown = rows.assign(problem=rows["check"].map(messages)).head(MOST_OFFENDING_ROWS)
+        heads = [style.say(_OFFENCE.get(name, name)) for name in shown.columns]
+        sheet = book.table(style.say(Text("Offending rows", "Lignes en anomalie")), shown, heads)
         if left := len(rows) - len(shown):
             note = Text("{n:,} more rows are left out.", "{n:,} autres lignes ne sont pas reprises.", n=left)
             book.put(sheet, 0, len(shown.columns) + 1, note, book.title())
@@ -125,7 +140,7 @@ def _triangle(book: Book, sheet: Any, top: int, measure: str, cells: pd.DataFram
 
 def _tables(book: Book, tables: Mapping[str, pd.DataFrame]) -> Iterator[_Entry]:
     """A table past the cap is left out whole: a sum over its first rows would be wrong, and nothing would show it."""
-    for name in sorted(tables, key=lambda name: (name not in _ALWAYS_WHOLE, name)):
+    for name in sorted(tables, key=lambda name: name not in _ALWAYS_WHOLE):
         frame, file = tables[name], f"tables/{name}.parquet"
         if len(frame) > MOST_ROWS and name not in _ALWAYS_WHOLE:
             why = Text("Over {n:,} rows: read {file}", "Plus de {n:,} lignes : voir {file}", n=MOST_ROWS, file=file)

@@ -8,7 +8,6 @@ from typing import Any
 
 from cloture.core.text import Text
 from cloture.report.document import report_html
-from cloture.report.formats import Style
 from cloture.report.index import index_html
 from cloture.report.pack import Pack
 from cloture.report.workbook import write_offending_rows, write_workbook
@@ -21,8 +20,8 @@ def write_pack(pack: Pack, folder: Path) -> None:
     if pack.manifest["status"] == "published":
         write_workbook(pack, folder / "workbook.xlsx")
         files.append(("workbook.xlsx", Text("Workbook (Excel)", "Classeur (Excel)")))
-    if len(rows := pack.result.tables.get("offending_rows", ())):
-        write_offending_rows(rows, Style.of(pack.settings.company), folder / "offending_rows.xlsx")
+    if len(pack.result.tables.get("offending_rows", ())):
+        write_offending_rows(pack, folder / "offending_rows.xlsx")
         files.append(("offending_rows.xlsx", Text("Offending rows (Excel)", "Lignes en anomalie (Excel)")))
     (folder / "report.html").write_bytes(report_html(pack, files).encode())
 

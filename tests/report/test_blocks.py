@@ -25,7 +25,7 @@ def html(block, figures=(), language="en"):
 
 
 def rows(markup):
-    return [re.findall(r"<t[dh][^>]*>([^<]*)", row) for row in re.findall(r"<tr>(.*?)</tr>", markup, re.S)]
+    return [re.findall(r"<t[dh][^>]*>([^<]*)", row) for row in re.findall(r"<tr[^>]*>(.*?)</tr>", markup, re.S)]
 
 
 @given(st.integers(1, 10**14))

@@ -57,6 +57,10 @@ def test_printing_opens_the_folded_groups(demo, visit):
     assert not folded.is_visible()
     page.click("#unfold")
     assert folded.is_visible()
+    page.evaluate("() => { window.print = () => {}; }")
+    page.click("#brief")
+    page.emulate_media(media="print")
+    assert not folded.is_visible()
 
 
 def test_the_index_links_every_run(demo, visit):

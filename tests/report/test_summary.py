@@ -26,7 +26,7 @@ def test_headlines_move_against_the_latest_earlier_close():
     earlier = [(Period(2025, 6), close_of(1, 1)), (Period(2025, 11), close_of(200e6, 1.8))]
     pack = make_pack(close_of(210e6, 1.755), earlier=earlier)
     cards = [(card.change.replace("\xa0", " "), card.remark) for card in ask(summary.headline_cards, pack)]
-    assert cards == [("+10.0 M MAD (+5.0%)", "since Nov\xa02025"), ("−4.5 pts", "since Nov\xa02025")]
+    assert cards == [("+10.0 M MAD (+5.0%)", "since Nov 2025"), ("−4.5 pts", "since Nov 2025")]
     assert report_html(pack).partition('id="trends"')[2].partition("</section>")[0].count("<svg") == 2
 
 
@@ -68,6 +68,12 @@ def test_attention_leads_with_uncovered_capital_and_counts_what_it_leaves_out():
     assert said[1] == "waiver"
     assert said[-2].startswith("5 other")
     assert said[-1].endswith(": 1.")
+
+
+def test_one_subject_s_warnings_do_not_crowd_out_another_s():
+    findings = [Finding(code, words(code)) for code in [*(f"claims.{n}" for n in range(9)), "life.x", "solvency.x"]]
+    points = ask(summary.attention, make_pack(Result(findings=findings)))
+    assert [point.message.en for point in points[:4]] == ["solvency.x", "claims.0", "life.x", "claims.1"]
 
 
 def test_the_annexes_hold_judgement_rules_and_what_was_skipped():

@@ -23,7 +23,8 @@ def draw_bars(bars: Bars, style: Style) -> Chart | None:
     starts = ends - values
     scale = scale_for(np.append(ends[known], 0.0), bars.format, style)
     names = [style.say(category) for category in bars.categories]
-    upright = len(names) > 6 and all(len(name) <= 10 for name in names) and any(n[:1].isdigit() for n in names)
+    dated = sum(name[:1].isdigit() for name in names) > max(len(names) - 2, 1)
+    upright = dated and all(len(name) <= 10 for name in names)
     parts, height = (_upright if upright else _lying)(bars, names, starts, ends, scale, style)
     legend = [("bar", colour(index), style.say(name)) for index, (name, _) in enumerate(bars.series)]
     return Chart(canvas(parts, WIDTH, height, style.say(bars.title)), scale.unit, legend if len(legend) > 1 else ())
@@ -48,12 +49,13 @@ def _tip(bars: Bars, series: int, category: int, style: Style) -> str:
 def _upright(
     bars: Bars, names: Sequence[str], starts: np.ndarray, ends: np.ndarray, scale: Scale, style: Style
 ) -> tuple[list[Markup], float]:
-    left, top, bottom = scale.label_width + 12, 10.0, 236.0
+    left, top, bottom = scale.label_width + 12, 10.0, 210.0
     pitch = (WIDTH - left) / len(names)
-    side = pitch * 0.74 / (1 if bars.stacked else len(ends))
+    abreast = 1 if bars.stacked else len(ends)
+    side = min(pitch * 0.74 / abreast, 64.0)
     parts = side_axis(scale, left, WIDTH, top, bottom)
     for series, category in np.argwhere(np.isfinite(ends)):
-        x = left + pitch * (category + 0.13) + (0 if bars.stacked else side * series)
+        x = left + pitch * (category + 0.5) - side * abreast / 2 + (0 if bars.stacked else side * series)
         y1, y2 = (scale.place(edge[series, category], bottom, top) for edge in (starts, ends))
         tip = _tip(bars, series, category, style) if ends.size <= 120 else ""
         parts.append(box(x, y1, x + side * 0.94, y2, f"bar {colour(series)}", tip))
@@ -68,12 +70,10 @@ def _lying(
     side = 18.0 if abreast == 1 else 14.0
     pitch, room = side * abreast + 13, name_room(names)
     bottom = pitch * len(names) + 4
-    divisor = style.divisor(max(abs(scale.low), abs(scale.high))) if bars.format == "money" else 1
-    decimals = (
-        1
-        if divisor > 1 and np.nanmax(np.abs(ends)) >= 20 * divisor
-        else decimals_for(ends.ravel() / divisor, bars.format)
-    )
+    shown = ends / scale.divisor
+    decimals = decimals_for(shown.ravel(), bars.format)
+    if scale.divisor > 1 and np.nanmax(np.abs(shown)) >= 20:
+        decimals = 1
     left, right = room + 12 + 56 * (scale.low < 0), WIDTH - 60.0
     ticks = [(label, float(scale.place(value, left, right))) for label, value in scale.ticks]
     parts = [rule(x, 0, x, bottom, "grid") for _, x in ticks] + foot_labels(ticks, bottom + 12, WIDTH)
@@ -83,7 +83,7 @@ def _lying(
         x1, x2 = (float(scale.place(edge[series, category], left, right)) for edge in (starts, ends))
         parts.append(box(x1, y, x2, y + side - 1.5, f"bar {colour(series)}", _tip(bars, series, category, style)))
         if not bars.stacked:
-            shown = style.number(ends[series, category] / divisor, bars.format, decimals)
-            parts.append(text(shown, x2 + (5 if x2 >= x1 else -5), y + side / 2 - 1, "value" + " end" * (x2 < x1)))
+            value = style.number(shown[series, category], bars.format, decimals)
+            parts.append(text(value, x2 + (5 if x2 >= x1 else -5), y + side / 2 - 1, "value" + " end" * (x2 < x1)))
     zero = float(scale.place(0.0, left, right))
     return [*parts, rule(zero, 0, zero, bottom, "axis")], bottom + 24

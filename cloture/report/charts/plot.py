@@ -87,7 +87,7 @@ def _paint(series: Sequence[Series], style: Style) -> tuple[list[tuple[Series, s
         (one, colour(names.index(style.say(one.name)) + bool(family) if one.style != "band" else 0)) for one in others
     ]
     listed = [shaded[0], shaded[len(shaded) // 2], shaded[-1], *plain] if shaded else plain
-    legend = list(dict.fromkeys((one.style, css, style.say(one.name)) for one, css in listed if style.say(one.name)))
+    legend = list(dict.fromkeys((str(one.style), css, name) for one, css in listed if (name := style.say(one.name))))
     return shaded + plain, legend if len(legend) > 1 else []
 
 

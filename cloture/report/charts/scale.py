@@ -23,6 +23,7 @@ class Scale:
     ticks: Sequence[tuple[str, float]]
     unit: str = ""
     log: bool = False
+    divisor: int = 1
 
     def place(self, value: Any, start: float, end: float) -> Any:
         """Where a value, or an array of them, falls between two coordinates."""
@@ -61,7 +62,7 @@ def scale_for(values: Any, format: Format, style: Style, *, log: bool = False, t
         ticks = [tick for tick in ticks if low <= tick <= high]
     else:
         low, high = ticks[0], ticks[-1]
-    divisor = style.divisor(max(abs(low), abs(high))) if format == "money" else 1
+    divisor = style.divisor(4 * max(abs(low), abs(high))) if format == "money" else 1
     decimals = max(0, -math.floor(math.log10(step / divisor * (100 if format == "ratio" else 1)) + 1e-9))
     if format == "date":
         labels = [style.day(date.fromordinal(max(1, round(tick)))) for tick in ticks]
@@ -69,7 +70,8 @@ def scale_for(values: Any, format: Format, style: Style, *, log: bool = False, t
         calendar = format != "money" and low >= 1850 and high <= 2250
         shown: Format = format if format == "ratio" else "years" if calendar else "count"
         labels = [style.number(tick / divisor, shown, decimals) for tick in ticks]
-    return Scale(low, high, list(zip(labels, ticks, strict=True)), style.money_unit(divisor) * (format == "money"))
+    unit = style.money_unit(divisor) * (format == "money")
+    return Scale(low, high, list(zip(labels, ticks, strict=True)), unit, divisor=divisor)
 
 
 def _logarithmic(low: float, high: float, format: Format, style: Style) -> Scale:

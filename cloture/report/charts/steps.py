@@ -12,7 +12,7 @@ from cloture.report.charts.scale import Scale
 from cloture.report.charts.svg import WIDTH, Chart, box, canvas, rule, tag, text, width_of, wrapped
 from cloture.report.formats import Style, decimals_for
 
-_ROW = 31.0
+_ROW = 29.0
 _INDENT = 20.0
 _CUT = Text(
     "The opening and closing bars are cut short, so that the changes can be seen.",

@@ -4,11 +4,19 @@ addEventListener("beforeprint", () => {
   shut = folds.filter((fold) => !fold.open);
   shut.forEach((fold) => (fold.open = true));
 });
-addEventListener("afterprint", () => shut.forEach((fold) => (fold.open = false)));
+addEventListener("afterprint", () => {
+  shut.forEach((fold) => (fold.open = false));
+  document.body.classList.remove("brief");
+});
 
 const unfold = document.getElementById("unfold");
 if (unfold && folds.length) {
-  unfold.hidden = false;
+  const brief = document.getElementById("brief");
+  unfold.hidden = brief.hidden = false;
+  brief.addEventListener("click", () => {
+    document.body.classList.add("brief");
+    print();
+  });
   unfold.addEventListener("click", () => {
     const open = unfold.getAttribute("aria-pressed") !== "true";
     unfold.setAttribute("aria-pressed", open);
