@@ -60,7 +60,7 @@ def model_points(fund: Portfolio) -> Points:
     cell, first = _cells(fund.line, fund.law, fund.relation, classes, fund.age, fund.end_age)
     law, kind = fund.law[first], classes[first]
     alone = np.array([*(each.alone for each in fund.laws), np.ones(len(benefits.CLASSES))])
-    salaries = np.bincount(cell, salary)
+    salaries = np.bincount(cell, salary).astype(float)
     return Points(
         year=fund.year,
         elapsed=fund.elapsed,

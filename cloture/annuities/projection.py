@@ -90,7 +90,8 @@ def _totals(points: Points, decrements: Decrements, basis: StatutoryBasis, times
     amounts = paid * np.where(stepped, points.after[:, None], points.before[:, None]) * measures
     heads = points.heads[:, None] * np.array([paid * (ages < end_age), deaths])
     totals = np.zeros((5, points.lines, len(RELATIONS), len(times)))
-    np.add.at(totals, (slice(None), points.line, points.relation), np.concatenate([heads, amounts]))
+    for total, cells in zip(totals, (*heads, *amounts), strict=True):
+        np.add.at(total, (points.line, points.relation), cells)
     for families in points.families:
         totals[2:, families.line] += family_effect(families, paid, stepped, measures)
     return totals

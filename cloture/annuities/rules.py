@@ -50,7 +50,8 @@ class Dated(BaseModel):
 
     @property
     def rule(self) -> Rule:
-        return Rule(f"Annuities: {self.title}", self.source, self.status, self.effective and str(self.effective))
+        effective = str(self.effective) if self.effective else None
+        return Rule(f"Annuities: {self.title}", self.source, self.status, effective)
 
 
 class Basis(Dated):

@@ -90,7 +90,7 @@ def level(law, person, others, chances, t, shift):
 
 
 def project_by_hand(fund, lx, multiplier, rate, expense=0.0, lapse=0.0, remarriage=0.0, factor=None):
-    """Sums by (name, line, relation, t), and the value of annuities and expenses. `factor(age, end_age)` adds reserves."""
+    """Sums by (name, line, relation, t), and the value of annuities and expenses. A `factor` adds reserves."""
     everyone, families, sums, value = people(fund), defaultdict(list), defaultdict(float), 0.0
     for person in everyone:
         families[person.family].append(person)

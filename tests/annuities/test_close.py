@@ -40,8 +40,9 @@ def message(result, code):
     return " ".join(finding.message.en for finding in result.findings if finding.code == code)
 
 
-def test_four_columns_and_no_settings_are_enough(tmp_path):
-    result = close(make_workspace(tmp_path, annuitants=BARE)).result
+def test_four_columns_are_enough_and_nothing_personal_is_published(tmp_path):
+    named = BARE.replace("0\n", "0,Zoubida\n").replace(HEAD, f"{HEAD},name")
+    result = close(make_workspace(tmp_path, annuitants=named)).result
     for line in (None, "workers_comp"):
         assert result.by_segment("annuity.best_estimate", line) == approx(RESERVES, rel=1e-6)
         assert result.by_segment("annuity.statutory", line) == approx(
@@ -54,10 +55,6 @@ def test_four_columns_and_no_settings_are_enough(tmp_path):
     assert len(result.by_segment("annuity.scenario.best_estimate")) == 4
     assert {"annuities.no_curve", "annuities.accident_date_assumed", "annuities.family_unknown"} <= codes(result)
     assert "Mortality table PF60-64" in {rule.name for rule in result.rules}
-
-
-def test_names_and_birth_dates_are_published_nowhere(tmp_path):
-    close(make_workspace(tmp_path, annuitants=f"{HEAD},name\nV,victim,1985-11-03,1000,Zoubida\n"))
     for path in (tmp_path / "published").rglob("*.*"):
         content = pd.read_parquet(path).to_csv() if path.suffix == ".parquet" else path.read_text("utf-8", "ignore")
         assert not any(secret in content for secret in ("Zoubida", "1985-11-03", "03/11/1985")), path
@@ -105,7 +102,8 @@ def test_an_impossible_record_is_refused_by_its_identifier(tmp_path, rows, expec
 def test_every_expectation_can_fail(tmp_path):
     rows = f"{HEAD},booked_reserve,salary,disability,end_age\nX9,victim,1980-01-02,-5,-1,-1,25,500\n"
     ending = attempt(make_workspace(tmp_path, annuitants=rows))
-    names = "amount_not_negative amount_not_nil reserve_not_negative salary_not_negative disability_is_a_rate end_age_is_an_age"
+    names = "amount_not_negative amount_not_nil reserve_not_negative salary_not_negative"
+    names += " disability_is_a_rate end_age_is_an_age"
     assert {f"annuitants.{name}" for name in names.split()} <= codes(ending.result)
     assert "X9" in message(ending.result, "annuitants.amount_not_negative")
     assert "1980" not in str(ending.error)
@@ -115,7 +113,8 @@ def test_the_workspaces_own_table_and_basis(tmp_path):
     make_workspace(tmp_path, annuitants=f"{HEAD}\nV,victim,2007-12-31,100\n")
     for name, text in {
         "mortality/short.csv": "age,lx\n18,100\n19,50\n20,25\n21,0",
-        "annuities/basis.toml": '[[basis]]\neffective = 2020-01-01\nsource = "Ours"\ntable = "short"\nrate = 0\nloading = 0.1',
+        "annuities/basis.toml": "[[basis]]\neffective = 2020-01-01\n"
+        'source = "Us"\ntable = "short"\nrate = 0\nloading = 0.1',
     }.items():
         (tmp_path / "rules" / name).parent.mkdir(parents=True)
         (tmp_path / "rules" / name).write_text(text)
@@ -172,7 +171,8 @@ child,orphan,2010-12-31,7.5,5,,50,,7.46,none
 def test_claims_give_line_and_law_and_are_not_counted_twice(tmp_path):
     make_workspace(
         tmp_path,
-        annuitants=f"{HEAD},claim_id,booked_reserve\nbefore,spouse,1985-12-31,300,1,6000\nafter,spouse,1985-12-31,300,2,\n",
+        annuitants=f"{HEAD},claim_id,booked_reserve\nbefore,spouse,1985-12-31,300,1,6000\nafter,spouse,1985-12-31,300,2,\n"
+        "stray,orphan,2000-01-01,1,,\n",
         claims="claim_id,line,accident_date,report_date\n1,AT,2014-06-01,2014-06-02\n2,Motor,2016-06-01,2016-06-02\n",
         transactions="claim_id,date,paid,case_reserve\n1,2015-01-01,10,9000\n2,2017-01-01,10,9000\n2,2018-01-01,9000,0\n",
         curve="maturity,zero_rate\n1,0.035\n30,0.035\n",
@@ -181,8 +181,9 @@ def test_claims_give_line_and_law_and_are_not_counted_twice(tmp_path):
     lx = result.tables["annuity_factors"]["lx"]
     step = 200 * lx[60] / lx[40] / 1.035**20 * (1 + 13.20038)
     assert result.by_line("annuity.best_estimate") == approx(
-        {"AT": 300 * 19.85529 + step, "Motor": 300 * 19.85529}, rel=1e-6
+        {"AT": 300 * 19.85529 + step, "Motor": 300 * 19.85529, "workers_comp": 0}, rel=1e-6
     )
+    assert "1 (stray)" in message(result, "annuities.line_assumed")
     assert "1 (1)" in message(result, "annuities.counted_twice")
     assert (result.by_line("annuity.booked"), result.value("annuity.booked")) == ({"AT": 6000}, None)
 

@@ -100,7 +100,8 @@ def _bases(law: pd.Series, chosen: pd.Series) -> Text:
         "table {other}, revalues annuities by {revaluation:.2%} a year and discounts {discount}.",
         "La provision mathématique repose sur la table {table} à {rate:.2%}, un chargement de {loading:.1%} et des "
         "arrérages {frequency} {timing} ; chaque rente y garde son montant actuel. La meilleure estimation retient "
-        "{mortality:.0%} de la table {other}, revalorise les rentes de {revaluation:.2%} par an et actualise {discount}.",
+        "{mortality:.0%} de la table {other}, revalorise les rentes de {revaluation:.2%} par an et actualise "
+        "{discount}.",
         table=law["table"],
         rate=law["rate"],
         loading=law["loading"],

@@ -34,7 +34,8 @@ def recompute(library: Library, period: Period, register: Result, tolerance: flo
     )
     dates = fund.loc[checked.index, "accident_date"]
     victims = dates[checked["relation"] == "victim"]
-    used = {Salary: dates, Disability: victims, LumpSum: victims, **survivor_accidents(checked["relation"], dates)}
+    used = survivor_accidents(checked["relation"], dates)
+    used.update({Salary: dates, Disability: victims, LumpSum: victims})
     purpose = Text("The check of annuities", "Le contrôle des rentes")
     return merge([result, library.applied(used, "annuities.check_rules_not_confirmed", purpose)])
 

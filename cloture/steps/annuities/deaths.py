@@ -8,7 +8,7 @@ from cloture.annuities.experience import expected_deaths, poisson_interval
 from cloture.annuities.portfolio import last_year_end
 from cloture.core.findings import Finding
 from cloture.core.period import Period
-from cloture.core.results import Figure, Result
+from cloture.core.results import Result
 from cloture.core.text import Text
 from cloture.settings.annuities import AnnuityAssumptions
 from cloture.steps.annuities.model import Model
@@ -35,16 +35,16 @@ def compare_deaths(
     lives["expected"] = expected_deaths(table, assumptions.mortality, lives["born"].to_numpy(), *days)
     actual, expected = sums(lives, lives["actual"]), sums(lives, lives["expected"])
     count, mean = int(actual[None, None]), expected[None, None]
-    low, high = poisson_interval(count)
-    if not low <= mean <= high:
+    low, high = ({place: poisson_interval(int(n))[side] for place, n in actual.items()} for side in (0, 1))
+    if not low[None, None] <= mean <= high[None, None]:
         findings.append(_unlike(count, mean))
-    bounds = {"low": low, "high": high}
     return Result(
         figures=[
             *figures("deaths.actual", actual),
             *figures("deaths.expected", expected),
             *figures("deaths.ratio", ratios(actual, expected)),
-            *(Figure(f"annuity.deaths.ratio_{side}", bound / mean) for side, bound in bounds.items() if mean),
+            *figures("deaths.ratio_low", ratios(low, expected)),
+            *figures("deaths.ratio_high", ratios(high, expected)),
         ],
         tables={"annuity_deaths": _by_age(lives, model.period)},
         findings=findings,
@@ -93,7 +93,7 @@ def _unlike(actual: int, expected: float) -> Finding:
 
 
 _PRESUMED = Text(
-    "The annuitants have no death_date, so life annuitants who have left the extract since the last close count as deaths.",
+    "The annuitants have no death_date, so life annuitants gone since the last close count as deaths.",
     "Faute de death_date, les rentiers viagers sortis de l'extraction depuis le dernier arrêté comptent comme décédés.",
 )
 _NO_DEATHS = Text(

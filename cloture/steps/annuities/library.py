@@ -27,7 +27,7 @@ from cloture.store.site import Site
 
 @dataclass(frozen=True)
 class Library:
-    """`morocco` is whether the shipped benefits apply, and `dirhams` whether their amounts are in the close's currency."""
+    """`morocco` is whether the shipped benefits apply, and `dirhams` whether their amounts do."""
 
     site: Site
     own_tables: tuple[Source, ...]
@@ -66,7 +66,7 @@ class Library:
         return Result(rules=rules, findings=findings)
 
     def applied(self, accidents: Mapping[type[Dated], pd.Series], code: str, purpose: Text) -> Result:
-        """The versions of each kind that these accidents fall under, and a finding for those past their confirmation."""
+        """The rules that these accidents fall under, and a finding for those past their confirmation."""
         rules, late = [], []
         for kind, dates in accidents.items():
             days = dates.to_numpy("datetime64[D]")

@@ -56,6 +56,8 @@ def read(
         return Result(findings=errors)
     rows = rows.assign(**{column: meanings(rows[column]) for column in LABELS})
     rows, findings = _with_claims(rows, claims)
+    if lines and fold(line) not in map(fold, lines):
+        findings += about(rows[rows["line"].isna()], "line_assumed", _line_assumed(line))
     rows = _with_ages(rows, period).assign(
         line=_spelt(rows["line"].fillna(line), lines),
         full_orphan=rows["full_orphan"] == "yes",
@@ -147,6 +149,15 @@ def _end_ages(rows: pd.DataFrame, rules: Rulebook, period: Period, default: int)
         ages = np.array([*(getattr(version, limit) for version in rules.of(Orphans)), np.nan])
         orphans = np.where(rows["schooling"] == word, ages[position], orphans)
     return rows["end_age"].astype(float).fillna(pd.Series(np.where(rows["relation"] == "orphan", orphans, FOR_LIFE)))
+
+
+def _line_assumed(line: str) -> Text:
+    return Text(
+        "Annuities with no line are put in '{line}', which has no claims. Fill line, or set annuities.line.",
+        "Les rentes sans branche sont rangées dans « {line} », qui n'a pas de sinistres. Renseignez line ou "
+        "annuities.line.",
+        line=line,
+    )
 
 
 _NO_AGE_LIMIT = Text(
