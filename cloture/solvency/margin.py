@@ -77,8 +77,10 @@ def _mean_claims(position: Position, regime: MarginRegime, trail: Trail) -> floa
     held = next((back for back, year in enumerate(years[:wanted]) if isnan(year.paid)), min(len(years), wanted))
     if held < wanted:
         message = Text(
-            "the claims basis needs {wanted} years of claims, and uses the {held} that the data hold.",
-            "la base sinistres demande {wanted} années de sinistres et utilise les {held} que les données contiennent.",
+            "the claims basis needs {wanted} years of claims, and uses the {held} that the data hold. The margin "
+            "may be too low.",
+            "la base sinistres demande {wanted} années de sinistres et utilise les {held} que les données contiennent. "
+            "La marge peut être sous-estimée.",
             wanted=wanted,
             held=held,
         )

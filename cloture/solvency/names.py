@@ -45,7 +45,7 @@ MODULES: dict[str, Text] = {
     "default": Text("Counterparty default", "Défaut de contrepartie"),
     "life": Text("Life underwriting", "Souscription vie"),
     "health": Text("Health and workers' compensation", "Santé et accidents du travail"),
-    "health_non_life": Text("Health, like non-life", "Santé non similaire à la vie"),
+    "health_non_life": Text("Health not similar to life", "Santé non similaire à la vie"),
     "annuities": Text("Annuities in payment", "Rentes en service"),
     "non_life": Text("Non-life underwriting", "Souscription non-vie"),
     "diversification": Text("Diversification", "Diversification"),

@@ -118,6 +118,11 @@ def test_the_funds_assets_are_counted_once():
         pension(BOTH + MIX, assets=marked)
 
 
+def test_a_missing_capital_at_risk_is_flagged():
+    result, shocked = fund("life", "pension", savings, 1_000)
+    assert "solvency.no_capital_at_risk" in codes(assessed(result, shocked=shocked))
+
+
 def test_a_missing_revaluation_is_refused():
     with pytest.raises(DataError, match="pension under the shock"):
         assessed(fund("life", "pension", savings, 1_000)[0])

@@ -59,6 +59,12 @@ def test_unknown_cessions_give_no_credit():
     assert "solvency.retention_unknown" in codes(result)
 
 
+def test_a_margin_with_no_basis_is_left_out():
+    result = assessed(line("boats", {1: 100}), settings=MARGINS)
+    assert result.value("scr") is result.value("solvency_ratio") is None
+    assert "solvency.no_requirement" in codes(result)
+
+
 def test_weather_business_takes_seven_years_in_morocco():
     result = margins(years=[(70_000, 0)] + [(0, 0)] * 7, settings="weather_business = true\n")
     assert tree(result, "morocco")["claims_basis"] == pytest.approx(0.27 * 10_000)

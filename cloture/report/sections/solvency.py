@@ -39,6 +39,12 @@ _IF_MISSING = {
     ),
     "mcr_floor": Text("Not given: no floor applies", "Non fourni : aucun plancher ne s'applique"),
 }
+_HOME_GOVERNMENT = Text(
+    "By the company's choice, government bonds in its own currency bear no spread or concentration charge. The "
+    "risk-based regimes themselves would charge them by rating.",
+    "Par choix de la société, les obligations d'État dans sa devise ne supportent ni risque de spread ni risque de "
+    "concentration. Les régimes fondés sur les risques les choqueraient selon leur notation.",
+)
 _RATES = ("symmetric_adjustment", "extrapolation")
 
 
@@ -48,8 +54,10 @@ def blocks(pack: Pack) -> list[Block]:
     regimes = pack.result.tables["solvency_regimes"].to_dict("records")
     shown: list[Block] = [Cards(["solvency_ratio", "own_funds", "scr", "mcr", "risk_margin"])]
     if regimes[0]["lead"]:
-        words = ("The headline figures are under: {regime}.", "Les chiffres clés relèvent du régime : {regime}.")
+        words = ("The lead regime is {regime}.", "Le régime de référence est : {regime}.")
         shown.append(Paragraph(Text(*words, regime=_title(regimes[0]))))
+    if any(finding.code == "solvency.home_government_exempt" for finding in pack.result.findings):
+        shown.append(Paragraph(_HOME_GOVERNMENT))
     shown += _side_by_side(pack.result.tables["solvency_regimes"]) if len(regimes) > 1 else []
     shown += [Group(_title(row), _regime(pack, row), folded=number > 0) for number, row in enumerate(regimes)]
     return [*shown, *_provisions(pack)]
@@ -114,24 +122,15 @@ def _node(row: Mapping[Any, Any], rows: list[dict]) -> Node:
     return Node(label(row["risk"]), row["charge"], parts)
 
 
-def _balance_sheet(rows: pd.DataFrame, economic: bool) -> Table:
-    totals = {
-        "assets": Text("Total assets", "Total de l'actif"),
-        "liabilities": Text("Total liabilities", "Total du passif"),
-    }
-    total = rows["item"] == "total"
-    names = [
-        totals.get(side, _OWN_FUNDS) if item == "total" else _ITEMS[item]
-        for side, item in rows[["side", "item"]].to_numpy()
-    ]
-    frame = rows.assign(name=names, part=rows["amount"].where(~total), total=rows["amount"].where(total))
-    fields = [
-        Field("name", Text("Item", "Poste")),
-        Field("part", Text("Amount", "Montant"), "money"),
-        Field("total", "Total", "money"),
-    ]
+def _balance_sheet(rows: pd.DataFrame, economic: bool) -> Tree:
+    def side(name: str, title: Text, sign: int) -> Node:
+        amounts = dict(rows.loc[rows["side"] == name, ["item", "amount"]].to_numpy())
+        items = [Node(_ITEMS[item], sign * amount) for item, amount in amounts.items() if item != "total"]
+        return Node(title, sign * amounts["total"], items)
+
+    sides = [side("assets", Text("Assets", "Actif"), 1), side("liabilities", Text("Liabilities", "Passif"), -1)]
     titles = (Text("Statutory balance sheet", "Bilan comptable"), Text("Economic balance sheet", "Bilan économique"))
-    return Table(titles[economic], frame, fields)
+    return Tree(titles[economic], Node(_OWN_FUNDS, side("own_funds", _OWN_FUNDS, 1).value, sides))
 
 
 def _sensitivities(rows: pd.DataFrame) -> list[Block]:
@@ -143,7 +142,7 @@ def _sensitivities(rows: pd.DataFrame) -> list[Block]:
         Field("own_funds", _OWN_FUNDS, "money"),
         Field("scr", "SCR", "money"),
         Field("solvency_ratio", _RATIO, "ratio"),
-        Field("change", Text("Difference, in points", "Écart, en points"), "ratio"),
+        Field("change", Text("Difference", "Écart"), "ratio"),
     ]
     return [Table(Text("Sensitivities of the ratio", "Sensibilités du ratio"), rows.assign(name=names), fields)]
 

@@ -113,6 +113,12 @@ def _about_position(position: Position, earlier: Result, economic: bool) -> Iter
         yield Finding("solvency.no_provisions", message)
     if not economic:
         return
+    if position.has_life and earlier.value("life.capital_at_risk") is None:
+        message = Text(
+            "The pension fund gives no capital at risk: the linear MCR leaves it out.",
+            "Le fonds de retraite ne donne pas de capital sous risque : le MCR linéaire n'en tient pas compte.",
+        )
+        yield Finding("solvency.no_capital_at_risk", message)
     yield from other_bases(earlier, position.funds, position.curve)
     for name, segment in _segments(position).items():
         is_set = any(same_name(name, line) and terms.segment for line, terms in position.settings.lines.items())
@@ -206,9 +212,11 @@ def _note_cover(trail: Trail, assessment: Assessment) -> None:
             )
             trail.note(f"{code}_not_covered", message, "warning")
     if assessment.ratio is None:
-        trail.note(
-            "no_ratio", Text("no capital is required, so there is no ratio.", "sans capital requis, pas de ratio.")
+        message = Text(
+            "the data give nothing to charge, so the required capital and the ratio are left out.",
+            "les données ne fournissent aucune assiette : le capital requis et le ratio ne sont pas publiés.",
         )
+        trail.note("no_requirement", message, "warning")
 
 
 def _listed(names: Sequence[Text]) -> Text:

@@ -86,7 +86,7 @@ def _number(value: float | None) -> float:
 def _values(found: Assessment) -> dict[str, float | None]:
     gross = sum(found.provisions.values())
     values = {
-        "scr": found.requirement.charge,
+        "scr": found.requirement.charge or None,
         "own_funds": found.own_funds,
         "solvency_ratio": found.ratio,
         "technical_provisions": gross,

@@ -1,0 +1,34 @@
+"""What solvency adds to the demo's close."""
+
+from __future__ import annotations
+
+import json
+import tempfile
+from pathlib import Path
+
+from benchmarks.harness import Row
+from cloture.simulate.demo import PERIODS, write_demo
+from cloture.store.workspace import Workspace
+from flows.run import Request, run_close
+
+
+def measure() -> list[Row]:
+    """The tasks that read, check and value the assets, revalue under shocks and assess, against all the others."""
+    with tempfile.TemporaryDirectory() as folder:
+        write_demo(Path(folder))
+        if error := run_close(Request(Workspace.open(Path(folder)), PERIODS[-1])).error:
+            raise error
+        tasks = json.loads(next(Path(folder).glob("published/*/*/manifest.json")).read_bytes())["tasks"]
+    ours = sum(task["seconds"] for task in tasks if task["name"].endswith(("solvency", "assets")))
+    rest = sum(task["seconds"] for task in tasks) - ours
+    share = f"adds {ours / rest:.1%}"
+    return [
+        Row(
+            "Solvency in the demo, five regimes",
+            f"{ours:.2f} s",
+            f"other tasks: {rest:.1f} s",
+            share,
+            "10% at most",
+            ours <= rest / 10,
+        )
+    ]
