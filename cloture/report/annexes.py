@@ -172,7 +172,7 @@ def _rules(renderer: Renderer, used: Sequence[Rule]) -> Markup:
         [
             Cell(say(STATUS[status][0]), STATUS[status][1]),
             Cell("; ".join(listed)),
-            Cell(source),
+            Cell(source, "wide"),
             Cell(day or BLANK, "d"),
         ]
         for (status, source, day), listed in names.items()

@@ -81,12 +81,16 @@ class Heatmap:
 
 @dataclass(frozen=True)
 class Axis:
-    """`ticks` replaces the round numbers by named positions. A `date` axis takes `date.toordinal()`."""
+    """`ticks` replaces the round numbers by named positions; the axis stretches to hold `includes`.
+
+    A `date` axis takes `date.toordinal()`.
+    """
 
     title: Text
     format: Format = "money"
     log: bool = False
     ticks: Sequence[tuple[Label, float]] = ()
+    includes: Sequence[float] = ()
 
 
 @dataclass(frozen=True)

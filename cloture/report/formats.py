@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -21,6 +22,7 @@ from cloture.settings.company import Company
 BLANK = "–"
 NUMERIC = ("money", "count", "ratio", "factor", "years")
 
+_FRENCH_SPACE = re.compile(" (?=[:;?!»])|(?<=«) |\u202f")
 _LOCALES = {"en": "en_GB", "fr": "fr_FR"}
 _PREFIXES = {1: Text("", ""), 10**3: Text("k", "k"), 10**6: Text("M", "M"), 10**9: Text("bn", "Md")}
 
@@ -62,7 +64,7 @@ class Style:
     def say(self, label: Any) -> str:
         """Any label or text cell."""
         if isinstance(label, Text):
-            return label.render(self.language)
+            return _FRENCH_SPACE.sub("\u00a0", label.fr) if self.language == "fr" else label.en
         if is_blank(label):
             return ""
         if isinstance(label, bool | np.bool_):

@@ -114,7 +114,8 @@ def figure_grid(table: FigureTable, figures: Figures, style: Style) -> Grid | No
     rows = [[Cell(name), *cells] for (name, _, _), *cells in zip(places, *columns, strict=True)]
     total = any(cell.figure for cell in rows[-1])
     head = [corner, *(Cell(style.say(key.label), "n") for key in keys)]
-    return Grid(style.say(table.title), head, rows if total else rows[:-1], unit, [len(rows) - 1] * total)
+    bold = [at for at, (_, _, segment) in enumerate(places) if segment in ("opening", "closing")]
+    return Grid(style.say(table.title), head, rows if total else rows[:-1], unit, bold + [len(rows) - 1] * total)
 
 
 def figure_cells(figures: Sequence[Figure | None], format: Format, style: Style) -> list[Cell]:

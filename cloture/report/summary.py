@@ -142,7 +142,7 @@ def attention(pack: Pack, figures: Figures, style: Style) -> list[Point]:
         return _capped([_point([error]) for error in errors], _MOST_ERRORS)
     kinds: dict[str, list[Finding]] = {}
     for finding in findings:
-        if finding.severity != "info":
+        if finding.severity != "info" and not finding.code.endswith(".unverified_rules"):
             kinds.setdefault(finding.code, []).append(finding)
     points = _capped([_brief(_point(kind)) for kind in _by_priority(kinds)], _MOST_POINTS)
     if (ratio := figures.get("solvency_ratio")) and ratio.value < 1:
@@ -196,7 +196,7 @@ def _capped(points: list[Point], most: int) -> list[Point]:
 
 
 def _point(kind: Sequence[Finding]) -> Point:
-    more = Text("And {n} more of this kind", "Et {n} de plus du même type", n=len(kind) - 1)
+    more = Text("And {n} more like it", "Et {n} du même type", n=len(kind) - 1)
     return Point(*SEVERITY[kind[0].severity], kind[0].message, kind[0].line, more if len(kind) > 1 else None)
 
 

@@ -31,7 +31,7 @@ def trends(pack: Pack, renderer: Renderer) -> Markup:
     steps = [period.months_since(closes[0][0]) for period, _ in closes]
     across = Axis(Text("", ""), "count", ticks=list(zip(months, steps, strict=True)))
     rows, charts = [], []
-    for key in sorted(keys, key=lambda key: key.name in ("own_funds", "scr", "solvency_ratio")):
+    for key in sorted(keys, key=lambda key: (key.name == "solvency_ratio", key.name in ("own_funds", "scr"))):
         values = [result.value(key.name) for _, result in closes]
         decimals = decimals_for(values, key.unit)
         cells = [Cell(style.number(value, key.unit, decimals), "n") for value in values[-_MOST_COLUMNS:]]
@@ -41,8 +41,10 @@ def trends(pack: Pack, renderer: Renderer) -> Markup:
         if sum(value is not None for value in values) > 2:
             known = [float("nan") if value is None else value for value in values]
             series = [Series(key.label, steps, known), Series(key.label, steps, known, "points")]
-            plot = Plot(key.label, across, Axis(Text("", ""), key.unit), series)
-            charts.append(renderer.chart(key.label, draw_plot(plot, style, 424, 210)))
+            # At least 5% either way, or a trifling move would fill the chart.
+            up = Axis(Text("", ""), key.unit, includes=(known[-1] * 0.95, known[-1] * 1.05))
+            plot = Plot(key.label, across, up, series)
+            charts.append(renderer.chart(key.label, draw_plot(plot, style, 424, 220)))
     head = [Cell(""), *(Cell(month, "n") for month in months[-_MOST_COLUMNS:])]
     title = style.say(Text("Headline figures at each close", "Chiffres clés à chaque arrêté"))
     table = renderer.grid(Grid(title, head, rows, style.money_unit()))

@@ -68,7 +68,8 @@ def write_workbook(pack: Pack, path: Path) -> None:
 def write_offending_rows(pack: Pack, path: Path) -> None:
     """Each row has its check's message beside it: whoever mends the extract may never see the report."""
     style, rows = Style.of(pack.settings.company), pack.result.tables["offending_rows"]
-    messages = {finding.code: style.say(finding.message) for finding in pack.result.findings}
+    checks = in_language(pack.result.tables.get("checks", pd.DataFrame(columns=["check", "message"])), style)
+    messages = dict(zip(checks["check"], checks["message"], strict=True))
     with Book(path, style) as book:
         shown = rows.assign(problem=rows["check"].map(messages)).head(MOST_OFFENDING_ROWS)
         heads = [style.say(_OFFENCE.get(name, name)) for name in shown.columns]

@@ -142,7 +142,7 @@ def test_a_long_table_counts_what_it_leaves_out_and_speaks_french():
     frame = pd.DataFrame({"label": ["Paid"] * 5, "label_fr": ["Payé"] * 5})
     markup = html(b.Table(TITLE, frame, [b.Field("label", "L")], limit=2), language="fr")
     assert rows(markup) == [["L"], ["Payé"], ["Payé"]]
-    assert "sur 5 ; 3 ne sont pas" in markup
+    assert "sur 5\xa0; 3 ne sont pas" in markup
 
 
 def test_a_wide_table_continues_underneath_and_loses_no_column():

@@ -1,5 +1,6 @@
 """The pages as a reader gets them, in Chromium."""
 
+import math
 import re
 
 import openpyxl
@@ -45,6 +46,14 @@ def test_the_demo_report_is_whole_and_shows_the_published_figures(demo, visit, l
         number, half = read_number(cell["text"], language)
         value = published[cell["key"], cell.get("line", ""), cell.get("segment", "")] / int(cell.get("divisor", 1))
         assert abs(number - value) <= half * (1 + 1e-6), cell
+
+
+def test_the_waterfall_shows_the_published_bridge_and_leaves_nothing_unexplained(demo, visit):
+    figures = pd.read_parquet(demo["en"] / "figures.parquet")
+    steps = figures.query("key == 'movement.best_estimate' and line.isna()").set_index("segment")["value"]
+    assert math.fsum(steps.drop("closing")) == pytest.approx(steps["closing"], abs=0.005)
+    drawn = visit(demo["en"] / "report.html").locator("#movement svg").first.locator("text.end").all_text_contents()
+    assert [read_number(amount, "en")[0] for amount in drawn] == [round(step) for step in steps if round(step, 2)]
 
 
 def test_printing_opens_the_folded_groups(demo, visit):
@@ -132,3 +141,4 @@ def test_a_refused_run_says_what_to_fix_and_shows_no_figure(tmp_path, visit):
     assert not (folder / "workbook.xlsx").exists()
     cells = [cell for row in openpyxl.load_workbook(folder / "offending_rows.xlsx").active for cell in row]
     assert {cell.data_type for cell in cells if "=1+1" in str(cell.value)} == {"s"}
+    assert cells[-1].value in errors[0]

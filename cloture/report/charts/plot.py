@@ -87,7 +87,10 @@ def _paint(series: Sequence[Series], style: Style) -> tuple[list[tuple[Series, s
         (one, colour(names.index(style.say(one.name)) + bool(family) if one.style != "band" else 0)) for one in others
     ]
     listed = [shaded[0], shaded[len(shaded) // 2], shaded[-1], *plain] if shaded else plain
-    legend = list(dict.fromkeys((str(one.style), css, name) for one, css in listed if (name := style.say(one.name))))
+    shapes: dict[tuple[str, str], str] = {}
+    for one, css in listed:
+        shapes.setdefault((css, style.say(one.name)), one.style)
+    legend = [(shape, css, name) for (css, name), shape in shapes.items() if name]
     return shaded + plain, legend if len(legend) > 1 else []
 
 
@@ -114,14 +117,15 @@ def _reach(trace: _Trace, axis: Axis) -> np.ndarray:
 
 
 def _scale(values: np.ndarray, axis: Axis, style: Style, *, tight: bool) -> Scale:
-    scale = scale_for(values, axis.format, style, log=axis.log, tight=tight)
+    scale = scale_for(np.append(values, axis.includes), axis.format, style, log=axis.log, tight=tight)
     named = [(style.say(name), at) for name, at in axis.ticks if scale.low <= at <= scale.high]
     return replace(scale, ticks=named) if axis.ticks else scale
 
 
 def _title(axis: Axis, scale: Scale, style: Style) -> str:
     details = ", ".join(filter(None, [scale.unit, style.say(Text("log scale", "échelle log.")) * scale.log]))
-    return style.say(axis.title) + (f" ({details})" if details else "")
+    name = style.say(axis.title)
+    return f"{name} ({details})" if name and details else name or details
 
 
 def _shapes(trace: _Trace, x: np.ndarray, y: np.ndarray, upper: np.ndarray, floor: float) -> list[Markup]:

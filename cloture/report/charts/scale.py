@@ -104,10 +104,12 @@ def side_axis(scale: Scale, left: float, right: float, top: float, bottom: float
 
 
 def foot_labels(labels: Sequence[tuple[str, float]], y: float, width: float) -> list[Markup]:
-    """Labels centred on their x. Where they would touch, every second, third… is kept."""
+    """Labels centred on their x. Where they would touch, every second, third… is kept, back from the last."""
     for stride in range(1, len(labels) + 1):
         room = Room(0, y, width, y)
-        kept = [(label, min(max(x - width_of(label) / 2, 0), width - width_of(label))) for label, x in labels[::stride]]
+        kept = [
+            (label, min(max(x - width_of(label) / 2, 0), width - width_of(label))) for label, x in labels[::-stride]
+        ]
         if all(room.take(start, y, width_of(label) - 0.01) for label, start in kept):
             return [text(label, start + width_of(label) / 2, y, "tick mid") for label, start in kept]
     return []
