@@ -183,14 +183,14 @@ def _findings(
         yield warning(
             "window_empty",
             "The window and the exclusions leave no ratio for ages {steps}: the latest earlier ratios are used.",
-            "La fenêtre et les exclusions ne laissent aucun coefficient aux âges {steps} : les précédents sont retenus.",
+            "Fenêtre et exclusions ne laissent aucun coefficient aux âges {steps} : les précédents sont retenus.",
             steps=steps_of(triangle, refilled),
         )
     if (still & (~triangle.past[triangle.latest != 0, 1:]).any(axis=0)).any():
         yield warning(
             "no_development",
             "Only nil amounts have been seen at ages {steps}: their factor is taken as 1. Select one if more is due.",
-            "Seuls des montants nuls sont observés aux âges {steps} : leur facteur vaut 1. Fixez-le s'il reste à payer.",
+            "Les montants sont tous nuls aux âges {steps} : leur facteur vaut 1. Fixez-le s'il reste à payer.",
             steps=steps_of(triangle, still),
         )
     if capped.any():

@@ -19,7 +19,10 @@ _ROUNDS = 20_000
 
 @dataclass(frozen=True, eq=False)
 class Glm:
-    """`covariance` is that of (x, y), with one x held fixed. `freedom` is cells less parameters."""
+    """`covariance` is that of (x, y), with one x held fixed. `freedom` is cells less parameters.
+
+    `offset` is what the log-normal's mean adds to its constant, σ² / 2.
+    """
 
     x: Floats
     y: Floats
@@ -29,6 +32,7 @@ class Glm:
     ultimate: Floats
     se: Floats
     total_se: float
+    offset: float = 0.0
 
     def coefficients(self) -> tuple[Floats, Floats]:
         """Estimates and standard errors on the log scale: the constant, then origins and ages against the first.
@@ -46,6 +50,7 @@ class Glm:
         errors = np.sqrt(np.maximum(((gradient @ self.covariance) * gradient).sum(axis=1), 0))
         defined = np.append(True, positive) & contrasts.any(axis=1)
         estimates = contrasts @ np.log(np.where(positive, effects, 1.0))
+        estimates[0] -= self.offset
         return np.where(defined, estimates, np.nan), np.where(defined, errors, np.nan)
 
 
@@ -84,7 +89,7 @@ def glm(development: Development, occurred: Floats, family: Family = "odp", tail
     parameter = gradient @ covariance @ gradient.T + np.outer(*[occurred * last_age * tail_se] * 2)
     se = np.sqrt(process + np.maximum(np.diag(parameter), 0))
     total_se = float(np.sqrt(process.sum() + max(parameter.sum(), 0)))
-    return Glm(x, y, covariance, dispersion, freedom, ultimate, se, total_se)
+    return Glm(x, y, covariance, dispersion, freedom, ultimate, se, total_se, dispersion / 2 * (family == "lognormal"))
 
 
 def poisson_variance(x: Floats, y: Floats, observed: Floats, cells: Flags) -> tuple[Floats, Flags]:

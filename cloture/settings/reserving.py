@@ -135,14 +135,7 @@ class Override(_Judgement):
     ultimate: float
 
 
-Judgement = Annotated[
-    Exclusion | Factor | Tail | Choice | Override,
-    Discriminator(
-        "action",
-        custom_error_type="action",
-        custom_error_message="set action to exclude, factor, tail, method or ultimate",
-    ),
-]
+Judgement = Annotated[Exclusion | Factor | Tail | Choice | Override, Discriminator("action")]
 
 
 class Options(Section):

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from cloture.core.errors import DataError
 from cloture.core.text import Text
-from cloture.triangles.origins import start_months
+from cloture.triangles.origins import dated, start_months
 from cloture.triangles.triangle import Floats, Triangle
 
 if TYPE_CHECKING:
@@ -36,12 +36,12 @@ class Experience:
     prior_reserve: float | None = None
 
     @classmethod
-    def from_table(cls, table: pd.DataFrame, prior_reserve: float | None = None, main: str = "paid") -> Experience:
-        """From one line's rows of the `triangles` table. `main` is the measure to take as paid."""
+    def from_table(cls, table: pd.DataFrame, prior_reserve: float | None = None) -> Experience:
+        """From one line's rows of the `triangles` table."""
         measures = {str(name): rows for name, rows in table[table["origin"] != PRIOR].groupby("measure")}
-        if main not in measures:
+        if "paid" not in measures:
             raise DataError(Text("There is no paid triangle. Add one.", "Aucun triangle de règlements. Ajoutez-en un."))
-        paid = triangle_of(measures.pop(main))
+        paid = triangle_of(measures.pop("paid"))
         occurred = _by_origin(measures.pop("occurred_share", None), paid)
         premium = _by_origin(measures.pop("earned_premium", None), paid)
         others = {name: triangle_of(rows) for name, rows in measures.items()}
@@ -75,14 +75,23 @@ def triangle_of(rows: pd.DataFrame) -> Triangle:
     ages, column = np.unique(rows["age"].to_numpy(np.int64), return_inverse=True)
     values = np.full((len(labels), len(ages)), np.nan)
     values[row, column] = rows["value"].to_numpy(float)
-    return fill_ages(Triangle(tuple(labels[order]), tuple(ages.tolist()), values[order], period))
+    return fill_ages(_own_period(Triangle(tuple(labels[order]), tuple(ages.tolist()), values[order], period)))
+
+
+def _own_period(triangle: Triangle) -> Triangle:
+    """Origins that are plain numbers are as long as the latest diagonal shows them to be."""
+    gaps = set((-np.diff(triangle.latest_age)).tolist()) - {0}
+    if all(map(dated, triangle.origins)) or gaps not in ({1}, {3}, {6}):
+        return triangle
+    return replace(triangle, period=gaps.pop())
 
 
 def fill_ages(triangle: Triangle) -> Triangle:
     """With a column of unknown cells for each age that an otherwise regular grid skips."""
     ages = np.asarray(triangle.ages)
-    step = int(np.gcd.reduce([triangle.period, *np.diff(ages)]))
-    if len(ages) < 2 or (np.diff(ages) == step).all() or step != min(triangle.period, np.diff(ages).min()):
+    gaps = np.diff(ages)
+    step = int(np.gcd.reduce([triangle.period, *gaps]))
+    if (gaps == step).all() or (step != triangle.period and (gaps == step).mean() < 0.7):
         return triangle
     grid = np.arange(ages[0], ages[-1] + 1, step)
     values = np.full((len(triangle.origins), len(grid)), np.nan)

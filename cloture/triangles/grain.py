@@ -38,7 +38,7 @@ def group_origins(triangle: Triangle, period: int, year_end: int = 12) -> tuple[
         raise SettingsError(f"Origins of {triangle.period} months cannot be grouped into origins of {period} months.")
     if not all(map(dated, triangle.origins)):
         raise SettingsError("Numbered origins cannot be grouped. Label them as 2021Q2 or 2021-05.")
-    shift = year_end % 12 if period == 12 and year_end % triangle.period == 0 else 0
-    offset = (triangle.starts - shift) % period
-    starts, group = np.unique(triangle.starts - offset, return_inverse=True)
+    fiscal = triangle.starts + (12 - year_end if triangle.period == 1 else 0)  # only months bear calendar labels
+    offset = fiscal % period
+    starts, group = np.unique(fiscal - offset, return_inverse=True)
     return tuple(label_of(start, period) for start in starts.tolist()), group, offset

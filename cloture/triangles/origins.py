@@ -29,8 +29,8 @@ def start_months(labels: Sequence[str], period: int) -> list[int]:
 
 
 def label_of(start: int, period: int) -> str:
-    """The label of the origin that starts in this month. A fiscal year bears the year in which it ends."""
+    """The label of the origin of this length that starts in this month."""
     year, month = divmod(start, 12)
     if period == 12:
-        return str((start + 11) // 12)
+        return str(year)
     return f"{year}-{month + 1:02d}" if period == 1 else f"{year}{'Q' if period == 3 else 'H'}{month // period + 1}"

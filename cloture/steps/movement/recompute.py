@@ -11,7 +11,7 @@ from cloture.core.results import Result
 from cloture.core.text import Text
 from cloture.settings.reserving import Exclusion, Judgement, LineChoices
 from cloture.steps.reserving.judgement import in_words
-from cloture.steps.reserving.line import _payments
+from cloture.steps.reserving.line import lay_out_payments
 from cloture.steps.reserving.methods import Methods
 from cloture.steps.reserving.sheet import Sheet
 from cloture.triangles.experience import PRIOR, Experience
@@ -63,7 +63,7 @@ def _reserved(line: str, experience: Experience, choices: LineChoices, today: Re
     sheet, methods = Sheet(line), Methods(experience, choices)
     try:
         reserve = pd.Series(methods.selected[0] - experience.paid.latest, experience.paid.origins)
-        _payments(sheet, methods)
+        lay_out_payments(sheet, methods)
     except (DataError, SettingsError):
         return None
     reserves = today.tables["reserves"]

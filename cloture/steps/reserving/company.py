@@ -34,7 +34,7 @@ _STAND_INS = {
 
 def add_up(by_line: Result, correlation: float, pairs: Sequence[Pair], seed: int) -> Result:
     lines, sheet = list(by_line.by_line("reserve.selected")), Sheet(None)
-    matrix = _matrix(lines, correlation, pairs)
+    matrix = correlation_matrix(lines, correlation, pairs)
     sheet.figures += company_totals(by_line, _ADDITIVE, lines)
     for key in (*_ERRORS, *_STAND_INS):
         own = by_line.by_line(key)
@@ -53,7 +53,7 @@ def add_up(by_line: Result, correlation: float, pairs: Sequence[Pair], seed: int
     return sheet.result()
 
 
-def _matrix(lines: Sequence[str], correlation: float, pairs: Sequence[Pair]) -> Floats:
+def correlation_matrix(lines: Sequence[str], correlation: float, pairs: Sequence[Pair]) -> Floats:
     matrix, place = np.full((len(lines), len(lines)), correlation), {fold(line): n for n, line in enumerate(lines)}
     for pair in pairs:
         one, other = (place[fold(name)] for name in pair.lines)
@@ -104,3 +104,6 @@ def _tell_unbooked(sheet: Sheet, by_line: Result, lines: Sequence[str]) -> None:
             lines=listed(line for line in lines if line not in certified),
         )
         sheet.tell([finding])
+
+
+_matrix = correlation_matrix

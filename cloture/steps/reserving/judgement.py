@@ -46,7 +46,7 @@ def rows_of(triangle: Triangle, origins: Sequence[str] | None, entry: Judgement)
 
 
 def wrong(entry: Judgement, problem: str) -> SettingsError:
-    return SettingsError(f"reserving.judgement, line '{entry.line}', \"{in_words(entry)}\": {problem}.")
+    return SettingsError(f'Judgement "{in_words(entry)}": {problem}.')
 
 
 def in_words(entry: Judgement) -> Text:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -41,16 +42,16 @@ def estimate(sheet: Sheet, methods: Methods, simulation: Simulation, curve: Curv
     except DataError as error:
         raise DataError(Text("Line {line}: {why}", "Branche {line} : {why}", line=sheet.line, why=error.text)) from None
     except SettingsError as error:
-        raise SettingsError(f"{error}" if "line '" in str(error) else f"Line {sheet.line}: {error}") from None
-    _side_by_side(sheet, methods)
+        raise SettingsError(f"[reserving], line {sheet.line}. {error}") from None
+    side_by_side(sheet, methods)
     _publish(sheet, "reserve.selected", experience, ultimate, older=True)
     _effects(sheet, experience, methods.choices)
-    payments = _payments(sheet, methods)
+    payments = lay_out_payments(sheet, methods)
     uncertainty.analytic(sheet, methods)
     generator = uncertainty.generator(simulation.seed, sheet.line)
     uncertainty.simulated(sheet, methods, payments, generator, simulation.draws, curve, simulation.timing)
     sheet.tell(review.concerns(methods))
-    review.test_assumptions(sheet, methods)
+    review.check_assumptions(sheet, methods)
 
 
 def _check_incurred_judgement(methods: Methods) -> None:
@@ -58,6 +59,8 @@ def _check_incurred_judgement(methods: Methods) -> None:
     for entry in methods.choices.judgement:
         if getattr(entry, "measure", None) == "incurred" and methods.experience.incurred is None:
             raise wrong(entry, "the line has no incurred triangle. Remove the entry")
+    with suppress(DataError):
+        _ = methods.incurred
 
 
 def _publish(sheet: Sheet, key: str, experience: Experience, ultimate: Floats, older: bool) -> None:
@@ -67,7 +70,7 @@ def _publish(sheet: Sheet, key: str, experience: Experience, ultimate: Floats, o
     sheet.by_origin(key, origins, reserves)
 
 
-def _side_by_side(sheet: Sheet, methods: Methods) -> None:
+def side_by_side(sheet: Sheet, methods: Methods) -> None:
     """With no tail, a method on paid amounts expects nothing after the last age, and so nothing of older origins."""
     experience, tailed = methods.experience, False
     with sheet.trying(METHODS["chain_ladder"], expected=True):
@@ -135,7 +138,7 @@ def _total(methods: Methods) -> float:
         return np.nan
 
 
-def _payments(sheet: Sheet, methods: Methods) -> Payments:
+def lay_out_payments(sheet: Sheet, methods: Methods) -> Payments:
     experience, paid, months = methods.experience, methods.experience.paid, 12 * methods.choices.run_off_years
     try:
         payout = methods.paid.payout
@@ -154,8 +157,8 @@ def _payments(sheet: Sheet, methods: Methods) -> Payments:
     if payments.unpatterned.any():
         finding = warning(
             "paid_evenly",
-            "The paid pattern leaves origins {origins} nothing to pay: their reserve is paid evenly over {years} years.",
-            "La cadence ne laisse rien à régler aux exercices {origins} : leur provision s'écoule en {years} ans égaux.",
+            "The pattern leaves origins {origins} nothing to pay: their reserve is paid evenly over {years} years.",
+            "La cadence ne laisse rien à régler pour {origins} : leur provision est étalée sur {years} ans.",
             origins=origins_of(paid, payments.unpatterned),
             years=methods.choices.run_off_years,
         )

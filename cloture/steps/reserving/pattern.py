@@ -112,7 +112,7 @@ def _spread(bare: Development, factor: float, tail: TailChoice) -> tuple[Floats,
             warning(
                 "tail_paid_evenly",
                 "The {payout} payout does not fit this triangle: the tail is paid evenly over {years} years.",
-                "L'écoulement « {payout} » ne s'ajuste pas à ce triangle : la queue est réglée en {years} ans égaux.",
+                "L'écoulement « {payout} » ne s'ajuste pas à ce triangle : la queue est étalée sur {years} ans.",
                 payout=tail.payout,
                 years=tail.years or _EVEN_YEARS,
             )

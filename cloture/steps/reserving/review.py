@@ -54,7 +54,7 @@ def concerns(methods: Methods) -> Iterator[Finding]:
     if reserve.sum() < (1 - _MATERIAL) * case.sum():
         yield warning(
             "below_case_reserves",
-            "The selected reserve of the triangle's origins, {reserve:,.0f}, is below their case reserves, {case:,.0f}.",
+            "The triangle's selected reserve, {reserve:,.0f}, is below its case reserves, {case:,.0f}.",
             "La provision retenue des exercices du triangle, {reserve:,.0f}, est inférieure à leurs provisions "
             "dossier par dossier, {case:,.0f}.",
             reserve=float(reserve.sum()),
@@ -62,7 +62,7 @@ def concerns(methods: Methods) -> Iterator[Finding]:
         )
 
 
-def test_assumptions(sheet: Sheet, methods: Methods) -> None:
+def check_assumptions(sheet: Sheet, methods: Methods) -> None:
     for name, (test, assumption) in _TESTS.items():
         with sheet.trying(Text("test of {what}", "test « {what} »", what=assumption)):
             verdict = test(methods.experience.paid)

@@ -18,10 +18,10 @@ from cloture.triangles.triangle import Floats
 def tabulate(sheet: Sheet, methods: Methods, prior_paid: float) -> None:
     _reserves(sheet, methods, prior_paid)
     with suppress(NotApplicableError):
-        _paid(sheet, methods)
+        paid_development(sheet, methods)
     with suppress(NotApplicableError):
         _development(sheet, "incurred", methods.incurred.development, {})
-    _coefficients(sheet, methods)
+    coefficients(sheet, methods)
 
 
 def _reserves(sheet: Sheet, methods: Methods, prior_paid: float) -> None:
@@ -39,7 +39,7 @@ def _reserves(sheet: Sheet, methods: Methods, prior_paid: float) -> None:
     sheet.by_origin("reserve.ultimate", origins, ultimates)
 
 
-def _paid(sheet: Sheet, methods: Methods) -> None:
+def paid_development(sheet: Sheet, methods: Methods) -> None:
     pattern, london = methods.paid, methods.london
     extra = {"london_slope": london.slopes, "london_intercept": london.intercepts}
     with suppress(NotApplicableError):
@@ -89,7 +89,7 @@ def _development(sheet: Sheet, measure: str, development: Development, extra: di
     )
 
 
-def _coefficients(sheet: Sheet, methods: Methods) -> None:
+def coefficients(sheet: Sheet, methods: Methods) -> None:
     from scipy.special import stdtr
 
     for name, fit in methods.glms.items():

@@ -1,0 +1,283 @@
+"""Claims reserving for a notebook: pandas in, pandas out. docs/api.md describes the options that the functions share.
+
+Findings are listed in each result's `attrs["findings"]`, and the serious ones are also raised as warnings.
+"""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from datetime import date
+from os import PathLike
+from pathlib import Path
+from typing import Any, Literal, TypeVar
+
+import numpy as np
+import pandas as pd
+from pydantic import ValidationError
+
+from cloture.core.errors import DataError, SettingsError
+from cloture.core.findings import Finding
+from cloture.core.names import same_name
+from cloture.core.seeds import stream
+from cloture.reserving import bootstrap as resampling
+from cloture.reserving.wording import warning
+from cloture.settings.reserving import LineChoices
+from cloture.steps import ranges
+from cloture.steps.reserving import certification, line, review, uncertainty, workings
+from cloture.steps.reserving.methods import Methods
+from cloture.steps.reserving.sheet import Sheet
+from cloture.triangles.experience import PRIOR, Experience, triangle_of
+from cloture.triangles.frames import from_frame, labels_of, looks_cumulative
+from cloture.triangles.grain import regrain
+from cloture.triangles.triangle import Floats, Triangle
+
+_Table = TypeVar("_Table", pd.DataFrame, pd.Series)
+_GRAINS = {"quarter": 3, "half_year": 6, "year": 12}
+_SIGNED = {"line": "notebook", "author": "notebook", "reason": "notebook"}
+_TRIANGLES = ("incurred", "reported_count", "closed_count", "closed_cost")
+
+
+def read_triangle(
+    path: str | PathLike[str],
+    *,
+    line: str | None = None,
+    measure: str = "paid",
+    incremental: bool = False,
+    **options: Any,
+) -> pd.DataFrame:
+    """One cumulative triangle from a file that `cloture reserve` can read."""
+    from cloture.intake.triangle_file import read_triangle_file
+
+    table, findings = read_triangle_file(Path(path), incremental=incremental, **options)
+    table = table[(table["measure"] == measure) & (table["origin"] != PRIOR) & table["age"].notna()]
+    lines = sorted(set(table["line"]))
+    matching = [name for name in lines if line is None or same_name(name, line)]
+    if len(matching) != 1:
+        raise SettingsError(
+            f"{path} holds a {measure} triangle for: {', '.join(lines) or 'no line'}. Name one as line."
+        )
+    return _told(triangle_of(table[table["line"] == matching[0]]).to_frame(), findings)
+
+
+def triangle(
+    frame: pd.DataFrame,
+    *,
+    incremental: bool = False,
+    grain: Literal["quarter", "half_year", "year"] | None = None,
+    fiscal_year_end: int = 12,
+) -> pd.DataFrame:
+    """A cumulative triangle with origins down and months across, at a coarser `grain` if one is given."""
+    cells, findings = from_frame(frame), []
+    if incremental:
+        if looks_cumulative(cells):
+            words = "These increments almost never fall: they look cumulative already."
+            findings.append(warning("looks_cumulative", words, "Ces incréments semblent déjà cumulés."))
+        cells = cells.cumulated()
+    if grain not in (None, *_GRAINS) or fiscal_year_end not in range(1, 13):
+        raise SettingsError(f"grain is one of {', '.join(_GRAINS)}, and fiscal_year_end a month from 1 to 12.")
+    return _told((regrain(cells, _GRAINS[grain], fiscal_year_end) if grain else cells).to_frame(), findings)
+
+
+def factors(paid: pd.DataFrame, **options: Any) -> pd.DataFrame:
+    """By age: the averages of the link ratios, their variation, the selected factor and its error."""
+    methods, sheet = _methods(paid, options), Sheet(None)
+    workings.paid_development(sheet, methods)
+    table = sheet.tables["reserving_factors"].drop(columns=["line", "measure"]).set_index("age")
+    table.attrs["tail"] = methods.paid.tail_factor
+    return _told(table, methods.paid.development.findings)
+
+
+def reserve(paid: pd.DataFrame, method: str | Mapping[str, float] = "chain_ladder", **options: Any) -> pd.DataFrame:
+    """`paid`, `ultimate` and `reserve` by origin, from one method or a weighted mix."""
+    methods = _methods(paid, options, method)
+    return _told(_reserves(methods, methods.selected[0]), _concerns(methods))
+
+
+def mack(paid: pd.DataFrame, **options: Any) -> pd.DataFrame:
+    """The chain ladder with Mack's `se`, its `process_se` and `parameter_se`, and the one-year `cdr_se`."""
+    methods, sheet = _methods(paid, options), Sheet(None)
+    _ = methods.mack
+    uncertainty.analytic(sheet, methods)
+    table = _reserves(methods, methods.selected[0])
+    keys = {"se": "mack.se", "process_se": "mack.process_se", "parameter_se": "mack.parameter_se", "cdr_se": "cdr.se"}
+    return _told(table.join(_figures(sheet, keys)), [*_concerns(methods), *sheet.result().findings])
+
+
+def glm(paid: pd.DataFrame, family: Literal["odp", "gamma", "lognormal"] = "odp", **options: Any) -> pd.DataFrame:
+    """Reserves with their prediction error `se`. `attrs` holds the `dispersion`."""
+    methods = _methods(paid, options, f"glm_{family}")
+    fit = methods.glm(f"glm_{family}")
+    table = _reserves(methods, fit.ultimate).assign(
+        se=[*fit.se, *[np.nan] * (methods.experience.prior_reserve is not None), fit.total_se]
+    )
+    table.attrs["dispersion"] = fit.dispersion
+    return _told(table, _concerns(methods))
+
+
+def glm_coefficients(
+    paid: pd.DataFrame, family: Literal["odp", "gamma", "lognormal"] = "odp", **options: Any
+) -> pd.DataFrame:
+    """Each effect on the log scale, against the first origin and age, with its error, t and p-value."""
+    methods, sheet = _methods(paid, options, f"glm_{family}"), Sheet(None)
+    methods.glm(f"glm_{family}")
+    workings.coefficients(sheet, methods)
+    return _told(
+        sheet.tables["reserving_coefficients"].drop(columns=["line", "model"]).set_index(["term", "level"]), []
+    )
+
+
+def bootstrap(paid: pd.DataFrame, draws: int = 10_000, *, seed: int = 1, **options: Any) -> pd.DataFrame:
+    """Simulated reserves around the selected factors: a row per draw, a column per origin, and `total`."""
+    if not isinstance(draws, int | np.integer) or draws < 2 or seed < 0:
+        raise SettingsError("draws is a whole number from 2 up, and seed one from 0 up.")
+    methods = _methods(paid, options)
+    development, experience = methods.paid.development, methods.experience
+    tail_se = methods.tail_se if methods.paid.tail else 0.0
+    generator = stream(seed, "bootstrap")
+    run = resampling.bootstrap(development, experience.occurred, generator, draws, methods.choices.resampling, tail_se)
+    np.add(run.by_origin, (development.triangle.latest - experience.paid.latest)[:, None], out=run.by_origin)
+    table = pd.DataFrame(run.by_origin.T, columns=pd.Index(experience.paid.origins, name="origin"), copy=False)
+    table["total"] = run.total
+    return _told(table.rename_axis("draw"), [*development.findings, *run.findings])
+
+
+def reserve_range(paid: pd.DataFrame, **options: Any) -> pd.Series:
+    """Quantiles of the recommended range, by probability. It reads `incurred`, `premium` and the tail."""
+    methods, sheet = _methods(paid, options), Sheet("notebook")
+    line.side_by_side(sheet, methods)
+    uncertainty.analytic(sheet, methods)
+    result = ranges.line_range("notebook", methods.experience, sheet.result())
+    quantiles = {float(level): value for level, value in result.by_segment("range.quantile", "notebook").items()}
+    if not quantiles:
+        raise DataError(result.findings[-1].message)
+    return _told(pd.Series(quantiles, name="reserve").rename_axis("probability"), result.findings)
+
+
+def assumption_tests(paid: pd.DataFrame) -> pd.DataFrame:
+    """Mack's tests for a calendar effect and for correlated factors, at 95%."""
+    sheet = Sheet(None)
+    review.check_assumptions(sheet, _methods(paid, {}))
+    findings = sheet.result().findings
+    if "reserving_tests" not in sheet.tables:
+        raise DataError(findings[0].message)
+    return _told(sheet.tables["reserving_tests"].drop(columns="line").set_index("test"), findings)
+
+
+def future_payments(
+    paid: pd.DataFrame, method: str | Mapping[str, float] = "chain_ladder", **options: Any
+) -> pd.DataFrame:
+    """`origin`, `start`, `end` (months after the valuation date) and `amount`, ready for `discount`."""
+    methods, sheet = _methods(paid, options, method), Sheet(None)
+    line.lay_out_payments(sheet, methods)
+    return _told(sheet.tables["future_payments"].drop(columns="line"), [*_concerns(methods), *sheet.findings])
+
+
+def statutory(paid: pd.DataFrame, regime: str, *, fiscal_year_end: int = 12, **options: Any) -> pd.DataFrame:
+    """The regime's methods, the top-up or loading, and the statutory `reserve`, by yearly origin."""
+    from cloture.packs.reserving import regime_in_force
+
+    methods, sheet = _methods(paid, options), Sheet(None)
+    law = regime_in_force(regime, "", date.today(), {})
+    certification.certify(sheet, methods.experience, methods.choices, law, fiscal_year_end)
+    result = sheet.result()
+    if result.value("reserve.statutory") is None:
+        raise DataError(result.findings[-1].message)
+    names = ("late_claims", "case_basis", "average_cost", "payment_pattern", "top_up", "loading")
+    keys = {"reserve": "reserve.statutory"} | {name: f"statutory.{name}" for name in names}
+    table = _figures(sheet, keys)
+    return _told(table[[name for name in (*names, "reserve") if name in table]], result.findings)
+
+
+def _methods(
+    paid: pd.DataFrame, options: dict[str, Any], method: str | Mapping[str, float] = "chain_ladder"
+) -> Methods:
+    cells, options = from_frame(paid), dict(options)
+    others = {name: from_frame(options[name]) for name in _TRIANGLES if options.get(name) is not None}
+    occurred, premium = (_by_origin(options.get(name), cells, name) for name in ("occurred", "premium"))
+    if occurred is not None and ((occurred <= 0) | (occurred > 1)).any():
+        raise SettingsError("occurred is a share above 0 and at most 1.")
+    shares = cells.occurred if occurred is None else np.where(np.isnan(occurred), cells.occurred, occurred)
+    experience = Experience(cells, shares, premium=premium, prior_reserve=options.get("prior_reserve"))
+    for name in (*_TRIANGLES, "occurred", "premium", "prior_reserve"):
+        options.pop(name, None)
+    if isinstance(ratio := options.get("expected_loss_ratio"), pd.Series | dict):
+        options["expected_loss_ratio"] = dict(zip(labels_of(pd.Series(ratio).index), pd.Series(ratio), strict=True))
+    entries = _judgement(options, cells)
+    for name in sorted({"booked", "regime", "judgement"} & set(options)):
+        raise SettingsError(f"{name}: unknown option.")
+    if method != "chain_ladder":
+        entries.append({"action": "method", "method" if isinstance(method, str) else "weights": method})
+    try:
+        choices = LineChoices(**options, judgement=[_SIGNED | entry for entry in entries])  # type: ignore[arg-type]
+    except ValidationError as error:
+        problem = error.errors()[0]
+        place = problem["loc"][2:] if problem["loc"][0] == "judgement" else problem["loc"][:1]
+        why = "unknown option" if problem["type"] == "extra_forbidden" else problem["msg"].removeprefix("Value error, ")
+        raise SettingsError(f"{'.'.join(dict.fromkeys(map(str, place)))}: {why}.") from None
+    return Methods(replace(experience, **others), choices)  # type: ignore[arg-type]
+
+
+def _judgement(options: dict[str, Any], cells: Triangle) -> list[dict[str, Any]]:
+    """Take out of the options those that a close would ask to be signed."""
+    entries: list[dict[str, Any]] = [
+        {"action": "exclude", "origin": None if origin is None else str(origin), "age": age}
+        for origin, age in options.pop("exclude", ())
+    ]
+    entries += [{"action": "exclude", "calendar_year": year} for year in options.pop("exclude_years", ())]
+    if (chosen := options.pop("factors", None)) is not None:
+        by_age = chosen.items() if isinstance(chosen, Mapping) else [(cells.ages[0], list(chosen))]
+        entries += [{"action": "factor", "age": age, "factor": factor} for age, factor in by_age]
+    if (tail := options.pop("tail", None)) is not None:
+        given = tail if isinstance(tail, Mapping) else {"method" if isinstance(tail, str) else "factor": tail}
+        entries.append({"action": "tail", **given})
+    return entries
+
+
+def _by_origin(given: Any, cells: Triangle, name: str) -> Floats | None:
+    if given is None:
+        return None
+    if isinstance(given, pd.Series | Mapping):
+        series = pd.Series(given, dtype=float)
+        values = series.set_axis(labels_of(series.index)).reindex(cells.origins).to_numpy(float)
+    else:
+        values = np.full(len(cells.origins), given, float) if np.ndim(given) == 0 else np.asarray(given, float)
+    if values.shape != (len(cells.origins),) or np.isnan(values).all() or np.isinf(values).any():
+        raise SettingsError(f"{name} needs a finite value for each origin, {cells.origins[0]} to {cells.origins[-1]}.")
+    return values
+
+
+def _reserves(methods: Methods, ultimate: Floats) -> pd.DataFrame:
+    paid, older = methods.experience.paid, methods.experience.prior_reserve
+    table = pd.DataFrame({"paid": paid.latest, "ultimate": ultimate}, pd.Index(paid.origins, name="origin"))
+    if older is not None:
+        table.loc[PRIOR] = [0.0, older]
+    table["reserve"] = table["ultimate"] - table["paid"]
+    table.loc["total"] = table.sum()
+    return table
+
+
+def _figures(sheet: Sheet, keys: Mapping[str, str]) -> pd.DataFrame:
+    columns = {
+        name: {figure.segment or "total": figure.value for figure in sheet.figures if figure.key == key}
+        for name, key in keys.items()
+    }
+    return pd.DataFrame({name: values for name, values in columns.items() if values}).rename_axis("origin")
+
+
+def _concerns(methods: Methods) -> list[Finding]:
+    try:
+        fitted = methods.paid.development.findings
+    except DataError:
+        fitted = ()
+    return [*fitted, *review.concerns(methods)]
+
+
+def _told(table: _Table, findings: Iterable[Finding]) -> _Table:
+    told = list(dict.fromkeys(findings))
+    table.attrs["findings"] = [f"{finding.message} [{finding.code}]" for finding in told]
+    for finding, words in zip(told, table.attrs["findings"], strict=True):
+        if finding.severity != "info":
+            warnings.warn(words, stacklevel=3)
+    return table

@@ -1,0 +1,76 @@
+"""A steady portfolio has the same, true, reserve at any month end and any grain."""
+
+import numpy as np
+import pytest
+
+import cloture
+from tests.triangles.cases import MONTHLY, steady, steady_payments
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+TRUE = steady_payments().sum()
+REPORTED = np.array([0.7, 0.2, 0.1])
+
+
+def at(month, grain="year", **options):
+    months = steady(month, **options)
+    return months if grain is None else cloture.triangle(months, grain=grain)
+
+
+@pytest.mark.parametrize("month", [3, 6, 12])
+@pytest.mark.parametrize(
+    "method",
+    ["chain_ladder", "incurred_chain_ladder", "london_chain", "expected_loss_ratio", "bornhuetter_ferguson",
+     "benktander", "cape_cod", "glm_odp"],
+)  # fmt: skip
+def test_every_method_gives_the_true_reserve(method, month):
+    earned = [15_000] * 5 + [1250 * month]
+    given = {"incurred": at(month, pattern=REPORTED), "premium": earned, "expected_loss_ratio": 0.8}
+    assert cloture.reserve(at(month), method, **given).loc["total", "reserve"] == pytest.approx(TRUE)
+
+
+@pytest.mark.parametrize("month", [3, 6, 12])
+@pytest.mark.parametrize("family", ["gamma", "lognormal"])
+def test_models_of_positive_increments_give_the_true_reserve(family, month):
+    paid = at(month).iloc[:, :4]
+    expected = cloture.reserve(paid).loc["total", "reserve"]
+    assert cloture.glm(paid, family).loc["total", "reserve"] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("grain", [None, "quarter", "year"])
+@pytest.mark.parametrize("month", [1, 3, 5, 6, 12])
+def test_draws_and_payments_cover_past_accidents_only(month, grain):
+    paid = at(month, grain)
+    assert cloture.bootstrap(paid, 20)["total"].mean() == pytest.approx(TRUE)
+    payments = cloture.future_payments(paid)
+    assert payments["amount"].sum() == pytest.approx(TRUE)
+    assert payments.loc[payments["end"] <= 12, "amount"].sum() == pytest.approx(steady_payments()[:12].sum(), rel=0.03)
+    slot = {None: 1, "quarter": 3, "year": 12}[grain]
+    true_value = steady_payments() @ 1.04 ** -((np.arange(len(MONTHLY)) // slot + 0.5) * slot / 12)
+    assert cloture.discount(payments, 0.04)["discounted"].sum() == pytest.approx(true_value, rel=0.001)
+
+
+@pytest.mark.parametrize("grain", [None, "quarter", "year"])
+@pytest.mark.parametrize("month", [3, 6, 12])
+def test_the_statutory_methods_give_the_true_reserve(month, grain):
+    """A hundred claims a month cost 10 each, and are reserved exactly once reported."""
+    triangles = {
+        "incurred": at(month, grain, pattern=REPORTED),
+        "reported_count": at(month, grain, pattern=REPORTED, each=100),
+        "closed_count": at(month, grain, each=100),
+        "closed_cost": at(month, grain),
+    }
+    morocco, cima = (
+        cloture.statutory(at(month, grain), name, **triangles).loc["total"] for name in ("morocco", "cima")
+    )
+    assert morocco[["case_basis", "average_cost", "payment_pattern", "reserve"]].tolist() == pytest.approx([TRUE] * 4)
+    assert morocco["late_claims"] == pytest.approx(40)
+    assert cima["reserve"] == pytest.approx(1.05 * TRUE)
+
+
+def test_errors_shrink_with_the_share_that_has_occurred():
+    paid = at(6) * np.random.default_rng(1).uniform(0.97, 1.03, (6, 6))
+    part, whole = (cloture.mack(paid, occurred={2025: share}).loc["2025"] for share in (0.5, 1))
+    assert part["parameter_se"] == pytest.approx(whole["parameter_se"] / 2)
+    assert (part["process_se"] / whole["process_se"]) ** 2 == pytest.approx(part["reserve"] / whole["reserve"])
+    assert part["cdr_se"] < whole["cdr_se"]
