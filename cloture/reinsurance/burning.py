@@ -38,7 +38,7 @@ class BurningCost:
 
 def burning_cost(layer_losses: Floats, premiums: Floats, weights: ArrayLike = (1.0,)) -> BurningCost:
     """Indexed losses and premiums have a row per year and a column per line; `weights` are the coming premiums."""
-    return BurningCost(np.average(layer_losses / premiums, axis=1, weights=weights))
+    return BurningCost(np.average(layer_losses / premiums, axis=1, weights=np.asarray(weights, float)))
 
 
 def still_to_come(history: Floats, premiums: Floats) -> Floats:

@@ -13,13 +13,19 @@ from cloture.settings.treaties import Amount, Layer, QuotaShare, Reinsurer, Stop
 
 
 class ReinsuranceSettings(Section):
-    renewal_month: int = Field(1, ge=1, le=12, description="A treaty year starts then, and bears that year's number")
-    unreported: Literal["experience", "proportional"] = Field(
-        "experience", description="'proportional' cedes no unreported claim to a layer"
+    renewal_month: int = Field(
+        default=1, ge=1, le=12, description="A treaty year starts then, and bears that year's number"
     )
-    list_claims_above: Amount | None = Field(None, description="Also list, claim by claim, those above this amount")
-    reporting_threshold: Amount | None = Field(None, description="The large-loss list should hold all claims above it")
-    tolerance: Amount = Field(1.0, description="The gap allowed between the large-loss list and the claims")
+    unreported: Literal["experience", "proportional"] = Field(
+        default="experience", description="'proportional' cedes no unreported claim to a layer"
+    )
+    list_claims_above: Amount | None = Field(
+        default=None, description="Also list, claim by claim, those above this amount"
+    )
+    reporting_threshold: Amount | None = Field(
+        default=None, description="The large-loss list should hold all claims above it"
+    )
+    tolerance: Amount = Field(default=1.0, description="The gap allowed between the large-loss list and the claims")
     reinsurers: tuple[Reinsurer, ...] = ()
     quota_shares: tuple[QuotaShare, ...] = ()
     surpluses: tuple[Surplus, ...] = ()

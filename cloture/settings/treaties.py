@@ -26,8 +26,8 @@ _RATING = re.compile(r"(AAA|AA|A|BBB|BAA|BB|BA|B|CCC|CAA|CC|CA|C|D)[-+−123]?")
 
 class Reinsurer(Section):
     name: Words
-    rating: Words | None = Field(None, description="On the scale of S&P, Fitch or Moody's")
-    credit_step: int | None = Field(None, ge=0, le=6, description="Replaces the step that the rating gives")
+    rating: Words | None = Field(default=None, description="On the scale of S&P, Fitch or Moody's")
+    credit_step: int | None = Field(default=None, ge=0, le=6, description="Replaces the step that the rating gives")
 
     @model_validator(mode="after")
     def _rating_is_known(self) -> Self:
@@ -48,11 +48,11 @@ class Terms(Section):
     lines: tuple[Words, ...] = Field(min_length=1)
     first_year: Year | None = None
     last_year: Year | None = None
-    order: int | None = Field(None, description="Lower orders apply first")
-    reinsurers: dict[Words, Share] = Field({}, description="Each reinsurer's share of the treaty")
+    order: int | None = Field(default=None, description="Lower orders apply first")
+    reinsurers: dict[Words, Share] = Field(default={}, description="Each reinsurer's share of the treaty")
     commission: Rate = 0.0
     profit_share: Rate = 0.0
-    reinsurer_expenses: Rate = Field(0.0, description="Taken off the premium before the profit is shared")
+    reinsurer_expenses: Rate = Field(default=0.0, description="Taken off the premium before the profit is shared")
 
     @model_validator(mode="after")
     def _holds_together(self) -> Self:
@@ -87,7 +87,7 @@ class Terms(Section):
 
 class QuotaShare(Terms):
     share: Share
-    compulsory: bool = Field(False, description="A legal cession, which comes before every other treaty")
+    compulsory: bool = Field(default=False, description="A legal cession, which comes before every other treaty")
 
     @property
     def usual_order(self) -> int:
@@ -96,7 +96,9 @@ class QuotaShare(Terms):
 
 class Surplus(Terms):
     retained_line: Positive
-    capacity: Positive | None = Field(None, description="The most sum insured that the treaty takes of one risk")
+    capacity: Positive | None = Field(
+        default=None, description="The most sum insured that the treaty takes of one risk"
+    )
 
     @property
     def usual_order(self) -> int:
@@ -110,7 +112,7 @@ class Surplus(Terms):
 class SlidingRate(Section):
     minimum: Rate
     maximum: Rate
-    loading: Amount = Field(0.0, description="The rate is (1 + loading) × ceded incurred / subject premium")
+    loading: Amount = Field(default=0.0, description="The rate is (1 + loading) × ceded incurred / subject premium")
 
     @model_validator(mode="after")
     def _rises(self) -> Self:
@@ -122,9 +124,9 @@ class SlidingRate(Section):
 class ExcessTerms(Terms):
     retention: Amount
     limit: Positive | None = None
-    rate: Rate | None = Field(None, description="A fixed rate on subject premium")
+    rate: Rate | None = Field(default=None, description="A fixed rate on subject premium")
     sliding: SlidingRate | None = None
-    premium: Amount | None = Field(None, description="A flat amount a year, for 100% of the treaty")
+    premium: Amount | None = Field(default=None, description="A flat amount a year, for 100% of the treaty")
 
     @model_validator(mode="after")
     def _one_price(self) -> Self:
@@ -142,7 +144,7 @@ class Layer(ExcessTerms):
     annual_deductible: Amount = 0.0
     annual_limit: Positive | None = None
     reinstatements: tuple[Annotated[float, Field(ge=0, le=10)], ...] | None = Field(
-        None, description="The premium rate of each; left out: free and unlimited"
+        default=None, description="The premium rate of each; left out: free and unlimited"
     )
 
     @model_validator(mode="after")

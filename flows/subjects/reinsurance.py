@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from math import inf
 
 from cloture.core.results import Result, Snapshot, merge
@@ -190,7 +190,7 @@ def _snapshots(close: Close, *names: str) -> dict[str, Snapshot]:
     return {name: close.snapshots[name] for name in names if name in close.snapshots}
 
 
-def _given(close: Close, read: Result, wanted: dict[str, tuple[str, ...]], line: str) -> Result:
+def _given(close: Close, read: Result, wanted: Mapping[str, tuple[str, ...]], line: str) -> Result:
     """No more than one line's part, so that a change to another line leaves its tasks as they are."""
     earlier = [close.results[name].select(*keys, line=line) for name, keys in wanted.items() if name in close.results]
     return merge([read.select(line=line), *earlier])

@@ -1,4 +1,4 @@
--- Grain: one claim of a selected line, and one twelve months back from the valuation date in which it moved.
+-- Grain: one claim of the view `followed`, and one twelve months back from the valuation date in which it moved.
 -- Movements older than $depth years are taken together. Of two balances on one day, the later row of the files stands.
 -- `peak` bounds what a treaty can see of the claim at that date.
 WITH years AS (
@@ -8,7 +8,7 @@ WITH years AS (
         coalesce(sum(paid), 0) - coalesce(sum(recovery), 0) AS paid,
         arg_max(case_reserve, moment_of(date, position_of(_file, _row))) FILTER (case_reserve IS NOT NULL) AS balance
     FROM known_transactions
-    SEMI JOIN (SELECT claim_id FROM known_claims JOIN selection USING (line)) USING (claim_id)
+    SEMI JOIN followed USING (claim_id)
     GROUP BY ALL
 )
 SELECT

@@ -1,5 +1,5 @@
 -- Grain: one listed claim, or the pool of all other claims of a line and treaty year, and one twelve months back.
--- Payments net of recoveries and the change in case reserves, summed as exact decimals.
+-- Payments net of recoveries and the change in case reserves, summed as exact decimals. A claim with no history adds 0.
 SELECT
     line,
     ((month_of(least(accident_date, valuation_date())) - $renewal) // 12)::BIGINT AS year,
@@ -7,11 +7,12 @@ SELECT
     CASE WHEN listed.claim_id IS NOT NULL THEN accident_date END::TIMESTAMP AS accident_date,
     listed.event_id,
     listed.sum_insured,
-    years_back::BIGINT AS years_back,
-    sum(paid)::DOUBLE AS paid,
-    sum(change)::DOUBLE AS change
-FROM claim_history
-JOIN known_claims USING (claim_id)
-LEFT JOIN listed_claims AS listed ON listed.claim_id = claim_history.claim_id
+    coalesce(years_back, 0)::BIGINT AS years_back,
+    coalesce(sum(paid), 0)::DOUBLE AS paid,
+    coalesce(sum(change), 0)::DOUBLE AS change
+FROM known_claims
+JOIN selection USING (line)
+LEFT JOIN claim_history USING (claim_id)
+LEFT JOIN listed_claims AS listed ON listed.claim_id = known_claims.claim_id
 GROUP BY ALL
 ORDER BY ALL

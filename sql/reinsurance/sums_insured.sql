@@ -8,5 +8,5 @@ SELECT
     )::DOUBLE AS sum_insured
 FROM known_claims AS c
 JOIN known_policies AS p USING (policy_id)
-WHERE p.sum_insured > 0 AND c.line IN (SELECT line FROM selection WHERE isfinite(retained_line))
+WHERE p.sum_insured > 0 AND c.claim_id IN (FROM followed) AND c.line IN (SELECT line FROM selection WHERE isfinite(retained_line))
 GROUP BY c.claim_id

@@ -3,7 +3,12 @@
 import pytest
 
 from cloture.core.errors import SettingsError
-from tests.support import attempt, close, codes, make_workspace
+from cloture.core.period import Period
+from cloture.store.workspace import Workspace
+from flows.checklist import check
+from flows.run import Request, archive_inputs, open_close
+from flows.subjects import reinsurance, reserving, valuation
+from tests.support import attempt, close, codes, make_workspace, small_book
 
 CLAIMS = """claim_id,line,accident_date,report_date,policy_id,event_id
 A,motor,2023-03-01,2023-03-02,,
@@ -106,6 +111,22 @@ flat_rate = 0.03
 BOOK = {"claims": CLAIMS, "transactions": TRANSACTIONS}
 
 
+def ceded(root, period="2025-12"):
+    """The close as far as the cession, unpublished."""
+    with (workspace := Workspace.open(root)).locked():
+        running = open_close(Request(workspace, Period.parse(period)))
+        for stage in (
+            archive_inputs,
+            check,
+            valuation.build_curve,
+            reserving.reserve,
+            valuation.value,
+            reinsurance.cede,
+        ):
+            stage(running)
+    return running
+
+
 @pytest.fixture(scope="module")
 def root(tmp_path_factory):
     folder = tmp_path_factory.mktemp("ceded")
@@ -192,10 +213,9 @@ def test_the_large_loss_list_is_reconciled(result):
 
 def test_fixing_a_motor_claim_leaves_fire_alone(root, result):
     (root / "inbox" / "2025-12" / "transactions.csv").write_text(TRANSACTIONS.replace("0,2400000\n", "0,2500000\n"))
-    states = {}
-    again = close(root, progress=lambda task: states.update({task["name"]: task["state"]})).result
-    assert (states["Cede: motor"], states["Cede: fire"]) == ("computed", "reused")
-    assert again.value("ceded.incurred") - result.value("ceded.incurred") == pytest.approx(100_000)
+    again = ceded(root)
+    assert [again.tasks[f"Cede: {line}"]["state"] for line in ("motor", "fire")] == ["computed", "reused"]
+    assert again.outcome().value("ceded.incurred") - result.value("ceded.incurred") == pytest.approx(100_000)
 
 
 def test_a_negative_amount_on_the_list_is_caught(tmp_path):
@@ -239,7 +259,54 @@ def test_a_line_known_only_by_triangles(tmp_path):
     assert "reinsurance.needs_claims" in codes(found)
 
 
+def test_a_line_with_no_claim_yet_and_terms_that_start_later(tmp_path):
+    settings = QUOTA.replace("motor", "Fire") + LAYER.replace("motor", "fire") + "first_year = 2026\n"
+    found = ceded(make_workspace(tmp_path, settings, triangles=TRIANGLES, policies=POLICIES)).outcome()
+    assert found.by_segment("ceded.premium") == pytest.approx({"quota": 500, "first": 0, "stop": 5})
+    assert found.value("ceded.reserve") == 0
+
+
 def test_an_unknown_line_is_named(tmp_path):
     error = attempt(make_workspace(tmp_path, LAYER.replace("motor", "moto"), triangles=TRIANGLES)).error
     assert isinstance(error, SettingsError)
     assert "reinsurance.layers[1].lines: the data hold no line 'moto'" in str(error)
+
+
+def given_triangles(line, origins, incurred):
+    rows = [(origin, 12 * (age + 1), v) for origin, row in zip(origins, ROWS, strict=True) for age, v in enumerate(row)]
+    measures = {"paid": 0, "incurred": 40} if incurred else {"paid": 0}
+    return "".join(f"{line},{m},{o},{age},{v + more}\n" for m, more in measures.items() for o, age, v in rows)
+
+
+ROWS = [(100, 150, 165), (110, 176), (120,)]
+SHAPES = {
+    "mid-year, quarters and older origins": (
+        "2025-05",
+        "[triangles]\nlines.motor.grain = 'quarter'\nlines.fire.max_origins = 3\n",
+        small_book(),
+    ),
+    "numbered origins, and triangles with incurred": (
+        "2025-12",
+        "",
+        {
+            "triangles": "line,measure,origin,age,value\nmotor,paid,prior,48,70\nmotor,incurred,prior,48,100\n"
+            + given_triangles("motor", (2023, 2024, 2025), True)
+            + given_triangles("fire", (1, 2, 3), False)
+        },
+    ),
+}
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_a_quota_share_takes_its_share_whatever_the_shape_of_the_data(tmp_path, shape):
+    period, settings, extracts = SHAPES[shape]
+    settings += "[valuation.curve]\nflat_rate = 0.05\n[reinsurance]\nrenewal_month = 8\n"
+    settings += "[[reinsurance.quota_shares]]\nname = 'q'\nlines = ['motor', 'fire']\nshare = 0.3\n"
+    found = ceded(make_workspace(tmp_path, settings, period, **extracts), period).outcome()
+    keys = {"paid": "paid", "case_reserve": "case_reserve", "reserve": "reserve.selected"}
+    for name, key in (keys | {"best_estimate": "best_estimate.claims"}).items():
+        expected = {line: 0.3 * value for line, value in found.by_line(key).items()}
+        assert found.by_line(f"ceded.{name}") == pytest.approx(expected)
+    years = found.tables["ceded_calendar_years"].merge(found.tables["calendar_years"], on=["line", "years_back"])
+    for name in ("paid", "case_reserve"):
+        assert list(years[f"{name}_x"]) == pytest.approx(list(0.3 * years[f"{name}_y"]), nan_ok=True)

@@ -15,7 +15,7 @@ from cloture.store.history import History
 from cloture.store.workspace import Workspace
 from flows.renewal import run_pricing
 from flows.run import Request
-from tests.support import close, cloture, codes, make_workspace
+from tests.support import close, codes, invoke, make_workspace
 
 LAYER = '[[reinsurance.layers]]\nname = "first"\nlines = ["motor"]\nretention = 2_000_000\nlimit = 5_000_000\n'
 MOTOR = """
@@ -46,7 +46,7 @@ def priced(root, settings, report=None, **extracts):
 
 def test_from_given_parameters_with_no_extract(tmp_path):
     make_workspace(tmp_path, LAYER + "reinstatements = [1.0]\nrate = 0.003\n" + MOTOR + STUDY)
-    done = cloture("price", "-w", tmp_path, "--json", "--report", tmp_path / "renewal")
+    done = invoke("price", "-w", tmp_path, "--json", "--report", tmp_path / "renewal")
     rows = {
         row["key"]: row["value"] for row in json.loads(done.stdout) if (row["line"], row["segment"]) == (None, "first")
     }
@@ -56,6 +56,7 @@ def test_from_given_parameters_with_no_extract(tmp_path):
     assert rows["xl.loaded_rate"] == pytest.approx(1.2 * 1_228_941 / 690_281_594, rel=1e-4)
     assert rows["xl.paid_over_pure"] == pytest.approx(0.003 * 690_281_594 / 1_228_941, rel=1e-4)
     assert "Risk and return of each retention" in (tmp_path / "renewal" / "report.html").read_text(encoding="utf-8")
+    assert "1,589,181" in invoke("price", "-w", tmp_path).stdout
     assert not History.read(Workspace.open(tmp_path)).summaries()
 
 

@@ -16,7 +16,7 @@ LAYER = Layer(name="layer", lines=("a",), retention=100, limit=500)
 
 
 def ceded(programme, reserve, unreported="experience", period="2025-12", renewal_month=1):
-    """In 2025: one claim of 300, all outstanding, and 700 of small ones, all paid. Half the reserve is paid each year."""
+    """In 2025: one claim of 300, all outstanding, and 700 of small ones, all paid. Half is paid each year."""
     moves = {"claim_id": ["big", None], "paid": [0.0, 700], "change": [300.0, 0], "years_back": 0}
     origin = {"line": "a", "origin": ["2025"]}
     tables = {

@@ -9,21 +9,12 @@ from cloture.core.results import Result
 from cloture.core.text import Text
 from cloture.report.blocks import Axis, Block, Cards, Field, FigureTable, Group, Paragraph, Plot, Series, Table
 from cloture.report.pack import Pack
+from cloture.steps.reinsurance.fit import NAMES
 
 TITLE = Text("Pricing and retention", "Tarification et rétention")
 
 _LAYER, _LINE = Text("Layer", "Tranche"), Field("line", Text("Line", "Branche"))
 _YEAR, _NO_COVER = Field("year", Text("Year", "Exercice"), "years"), Text("No cover", "Sans couverture")
-_NAMES = {
-    "pareto": Text("Pareto", "Pareto"),
-    "generalised_pareto": Text("Generalised Pareto", "Pareto généralisée"),
-    "lognormal": Text("Log-normal", "Log-normale"),
-    "poisson": Text("Poisson", "Poisson"),
-    "severity": Text("Size", "Coût"),
-    "count": Text("Number", "Nombre"),
-    "attritional": Text("Attritional ratio", "S/P attritionnel"),
-    "observed": Text("Observed", "Observé"),
-}
 _MODEL = (
     "threshold",
     "losses",
@@ -107,7 +98,7 @@ def _fit(line: Result) -> list[Block]:
         Field("p_value", Text("p-value", "p-valeur"), "factor"),
         Field("distance", Text("KS distance", "Distance KS"), "factor"),
     )
-    named = tests.assign(variable=tests["variable"].map(_NAMES), law=tests["law"].map(_NAMES))
+    named = tests.assign(variable=tests["variable"].map(NAMES), law=tests["law"].map(NAMES))
     plots = [] if points is None else [_plot(str(name), rows) for name, rows in points.groupby("plot", sort=False)]
     return [Table(Text("Goodness of fit", "Qualité de l'ajustement"), named, fields), *plots]
 
@@ -115,7 +106,7 @@ def _fit(line: Result) -> list[Block]:
 def _plot(name: str, points: pd.DataFrame) -> Plot:
     by_series = points.groupby("series", sort=False)
     series = [
-        Series(_NAMES[str(key)], list(rows["x"]), list(rows["y"]), "line" if name == "hill" else "points")
+        Series(NAMES[str(key)], list(rows["x"]), list(rows["y"]), "line" if name == "hill" else "points")
         for key, rows in by_series
     ]
     if name == "hill":
@@ -137,9 +128,7 @@ def _plot(name: str, points: pd.DataFrame) -> Plot:
     title = Text(
         "Q-Q plot of {what}: observed against fitted", "Diagramme Q-Q des {what} : observé et ajusté", what=what
     )
-    x, y = (
-        Axis(label, "money" if large else "ratio", large) for label in (Text("Fitted", "Ajusté"), _NAMES["observed"])
-    )
+    x, y = (Axis(label, "money" if large else "ratio") for label in (Text("Fitted", "Ajusté"), NAMES["observed"]))
     return Plot(title, x, y, series)
 
 

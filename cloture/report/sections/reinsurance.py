@@ -60,11 +60,12 @@ def _cession(pack: Pack) -> list[Block]:
             ),
         ),
         FigureTable(
-            Text(
-                "Claims to date, and premiums of the last twelve months",
-                "Sinistres à ce jour et primes des douze derniers mois",
-            ),
-            ("ceded.paid", "net.paid", "ceded.incurred", "net.incurred", "ceded.premium", "net.premium"),
+            Text("Claims to date", "Sinistres à ce jour"),
+            ("paid", "ceded.paid", "net.paid", "ceded.incurred", "net.incurred"),
+        ),
+        FigureTable(
+            Text("Premiums of the last twelve months", "Primes des douze derniers mois"),
+            ("premium.earned", "ceded.premium", "net.premium"),
         ),
         FigureTable(
             Text("What each treaty takes of the claims", "Part de chaque traité dans les sinistres"),

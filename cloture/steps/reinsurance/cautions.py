@@ -44,7 +44,7 @@ def about_cession(cession: Cession, ceded: Sequence[Ceded], accounts: pd.DataFra
     for gross in cession.lines:
         if gross.has_claims and len(years := lowered.loc[lowered["line"] == gross.line, "year"]):
             found.append(_below_case(gross.line, years))
-        if not gross.has_claims and (gross.weights["weight"] < 1).any():
+        if not gross.has_claims and gross.straddles:
             found.append(_straddles(gross.line))
     yield from dict.fromkeys(found)
 
@@ -55,7 +55,7 @@ def _is_reserved(cession: Cession, line: str) -> bool:
 
 def _about_premium(treaty: Treaty, accounts: pd.DataFrame) -> Iterator[Finding]:
     priced = treaty.is_proportional or treaty.sliding or treaty.rate is not None or treaty.flat_premium is not None
-    if not priced:
+    if not priced and len(accounts):
         message = Text(
             "'{name}' has no rate, sliding or premium, so its premium and its reinstatement premiums are unknown, and "
             "the ceded and net premiums of {lines} are left out.",

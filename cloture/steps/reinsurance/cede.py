@@ -53,7 +53,7 @@ def cede_lines(
         "ceded_cash_flows": accounts.cash_flows(cession, ceded),
         "ceded_calendar_years": pd.concat(calendars, ignore_index=True),
     }
-    figures = []
+    figures: list[Figure] = []
     for line in lines:
         own = by_year[by_year["line"] == line]
         figures += _figures(own, years, line, None)

@@ -48,8 +48,10 @@ class Cession:
         self.is_late = np.arange(len(self.rows)) >= len(known.rows)
         self.paid, self.incurred = (np.pad(grid, ((0, len(index)), (0, 0))) for grid in (known.paid, known.incurred))
         self.losses = Losses.from_frame(self.rows)
-        self.timing = timing(self.cells, lines)
         self.beyond_case = self._beyond_case()
+        ultimate = ultimates(self.cell, self.paid[:, 0], self.incurred[:, 0], self.beyond_case)
+        self.outstanding = ultimate[:, None] - self.paid[:, :1]
+        self.timing = timing(self.cells, lines, self._total(self.outstanding)[:, 0])
 
     def at(self, years_back: int) -> list[Floats]:
         """For each treaty, the paid and the incurred that it had taken of each row."""
@@ -65,13 +67,12 @@ class Cession:
     def _future(self, late_claims_reach_layers: bool) -> Floats:
         """Every loss is paid at its year's pace, so a layer pays only once the retention has been paid."""
         paid, incurred = self.paid[:, :1], self.incurred[:, 0]
-        outstanding = ultimates(self.cell, paid[:, 0], incurred, self.beyond_case)[:, None] - paid
         shares = expected_shares(self.treaties, self.losses, incurred, self.is_late)
         shares = {t: share for t, share in shares.items() if late_claims_reach_layers or not t.is_layer}
         pace = np.pad(self.timing.paid_share, ((0, 0), (1, 0)))
         width, parts = max(_AMOUNTS_AT_ONCE // len(paid), 1), []
         for start in range(0, pace.shape[1], width):
-            amounts = np.hstack([paid, paid + outstanding * pace[self.cell, start : start + width]])
+            amounts = np.hstack([paid, paid + self.outstanding * pace[self.cell, start : start + width]])
             taken = cede(self.treaties, self.losses, amounts, self.premiums.subject, shares)
             parts.append([self._total(part[:, 1:] - part[:, :1]) for part in taken])
         return np.diff(np.concatenate(parts, axis=2), axis=2)

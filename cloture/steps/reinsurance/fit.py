@@ -22,6 +22,17 @@ from cloture.steps.reinsurance.gross import Gross
 from cloture.steps.reinsurance.renewal import Basis
 
 FEWEST_LOSSES, ENOUGH_LOSSES, FEWEST_YEARS, ENOUGH_YEARS = 5, 30, 3, 5
+FEWEST_TESTED = 20  # below it, a class of the chi-square test expects fewer than 5 values
+NAMES = {
+    "pareto": Text("Pareto", "Pareto"),
+    "generalised_pareto": Text("Generalised Pareto", "Pareto généralisée"),
+    "lognormal": Text("Log-normal", "Log-normale"),
+    "poisson": Text("Poisson", "Poisson"),
+    "severity": Text("Size", "Coût"),
+    "count": Text("Number", "Nombre"),
+    "attritional": Text("Attritional ratio", "S/P attritionnel"),
+    "observed": Text("Observed", "Observé"),
+}
 _PLOT_POINTS = 200
 _PARAMETERS = ("alpha", "shape", "scale", "mu", "sigma")
 _TESTS = [
@@ -93,7 +104,7 @@ def _frequency(past: Experience, threshold: float, model: LineModel) -> Result:
     line = past.gross.line
     if model.frequency:
         return Result(_figures(line, frequency=model.frequency, dispersion=model.dispersion or 1.0))
-    seen, developed = past.by_year(1.0 * (past.large(threshold) > 0))
+    seen, developed = past.by_year((past.large(threshold) > 0).astype(float))
     frequency = float(developed.sum() / past.exposure.sum())
     expected_so_far = np.maximum(frequency * past.exposure - (developed - seen), 0.05 * frequency * past.exposure)
     counts = fitting.fit_counts(seen, expected_so_far)
@@ -152,27 +163,25 @@ def _points(line: str, plot: str, series: str, x: Floats, y: Floats) -> pd.DataF
 
 
 def _tested(line: str, tests: list[dict], plots: list[pd.DataFrame]) -> Result:
-    findings = [
-        Finding(
-            "pricing.poor_fit",
-            Text(
-                "The chi-square test rejects the {law} law used for the {variable} (p = {p:.3f}). Look at its Q-Q "
-                "plot, and try another threshold or law.",
-                "Le test du khi-deux rejette la loi {law} retenue pour « {variable} » (p = {p:.3f}). Examinez son "
-                "diagramme quantile-quantile, et essayez un autre seuil ou une autre loi.",
-                law=test["law"],
-                variable=test["variable"],
-                p=test["p_value"],
-            ),
-            line=line,
-        )
-        for test in tests
-        if test["used"] and test["p_value"] < fitting.SIGNIFICANCE
-    ]
     tables = {"xl_fits": pd.DataFrame(tests).reindex(columns=_TESTS)}
-    return Result(
-        tables=tables | ({"xl_plots": pd.concat(plots, ignore_index=True)} if plots else {}), findings=findings
+    if plots:
+        tables["xl_plots"] = pd.concat(plots, ignore_index=True)
+    judged = [test for test in tests if test["used"] and (test["size"] >= FEWEST_TESTED or test["variable"] == "count")]
+    rejected = [test for test in judged if test["p_value"] < fitting.SIGNIFICANCE]
+    return Result(tables=tables, findings=[_poor_fit(line, test) for test in rejected])
+
+
+def _poor_fit(line: str, test: dict) -> Finding:
+    message = Text(
+        "{variable}: the chi-square test rejects the law in use ({law}, p = {p:.3f}). Look at the plots, and try "
+        "another threshold or law.",
+        "{variable} : le test du khi-deux rejette la loi retenue ({law}, p = {p:.3f}). Examinez les graphiques, et "
+        "essayez un autre seuil ou une autre loi.",
+        law=NAMES[test["law"]],
+        variable=NAMES[test["variable"]],
+        p=test["p_value"],
     )
+    return Finding("pricing.poor_fit", message, line=line)
 
 
 def _too_thin(line: str, losses: int, years: int, threshold: float, fitted: bool) -> Iterator[Finding]:

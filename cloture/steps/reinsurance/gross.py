@@ -64,6 +64,11 @@ class Gross:
             rows += [(origin, year, count / len(months)) for year, count in zip(years, counts, strict=True)]
         return pd.DataFrame(rows, columns=["origin", "year", "weight"]).astype({"year": np.int64, "weight": float})
 
+    @property
+    def straddles(self) -> bool:
+        """Whether some origin lies in two treaty years."""
+        return bool((self.weights["weight"] < 1).any())
+
     def spread(self, frame: pd.DataFrame, *amounts: str) -> pd.DataFrame:
         """Rows by origin as rows by treaty year."""
         joined = frame.astype({"origin": str}).merge(self.weights.astype({"origin": str}), on="origin")

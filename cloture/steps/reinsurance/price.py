@@ -95,7 +95,7 @@ def compare(layer: Treaty, priced: Result, simulated: Result, models: Sequence[L
     """The simulated price, and what the premium paid is worth."""
     known = {f.key.removeprefix("xl."): f.value for f in priced.figures if f.line is None}
     subject, paid, values = known.get("subject_premium", nan), known.get("premium_paid", nan), {}
-    findings = []
+    findings: list[Finding] = []
     if models:
         tally = Tally(**{str(name): fsum(sums) for name, sums in simulated.tables["_xl_tallies"].items()})
         values["simulated"] = tally.price.pure_premium

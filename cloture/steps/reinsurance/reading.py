@@ -33,14 +33,25 @@ class Indexation:
     """Amounts are compared with thresholds at the prices of this treaty year."""
 
     year: int
-    inflation: float
+    inflation: float = 0.0
+
+    def parameters(self, years: TreatyYears) -> dict[str, float]:
+        return {"price_year": self.year, "inflation": self.inflation, "renewal": years.renewal_month - 1}
 
 
 @contextmanager
 def with_history(
-    site: Site, snapshots: Mapping[str, Snapshot], years: TreatyYears, selection: Sequence[Selection], depth: int
+    site: Site,
+    snapshots: Mapping[str, Snapshot],
+    years: TreatyYears,
+    selection: Sequence[Selection],
+    depth: int,
+    large_only: Indexation | None = None,
 ) -> Iterator[DuckDBPyConnection]:
-    """DuckDB with the tables `selection`, `spellings` and `claim_history`."""
+    """DuckDB with the tables `selection`, `spellings` and `claim_history`.
+
+    The history is that of every claim of the selected lines, or only of those that may be large or are on the list.
+    """
     with as_at(site, snapshots, Valuation(years.period)) as connection:
         columns = "line VARCHAR, claim_above DOUBLE, event_above DOUBLE, retained_line DOUBLE"
         connection.execute(f"CREATE TABLE selection ({columns})")
@@ -48,6 +59,11 @@ def with_history(
             connection.execute("INSERT INTO selection VALUES (?, ?, ?, ?)", astuple(row))
         _match_spellings(connection, [name for name in ("policies", "large_losses") if name in snapshots], selection)
         order_transactions(connection)
+        followed = "SELECT claim_id FROM known_claims JOIN selection USING (line)"
+        if large_only:
+            materialise(connection, "reinsurance/large_claims", **large_only.parameters(years))
+            followed = "FROM large_claims" + " UNION SELECT claim_id FROM large_losses" * ("large_losses" in snapshots)
+        connection.execute(f"CREATE VIEW followed AS {followed}")
         materialise(connection, "reinsurance/claim_history", valuation=years.now, depth=depth)
         yield connection
 
@@ -85,17 +101,15 @@ def read(
 ) -> Result:
     """Tables `_movements`, `_earned`, and `_unvalued`: the anniversaries that claims given as snapshots lack.
 
-    For pricing, which gives an `indexation`, the whole history is read, and a surplus alone lists no claim.
+    For pricing, which gives an `indexation`, the whole history of large claims is read, and pools mean nothing.
     """
-    renewal = {"renewal": years.renewal_month - 1}
-    prices = indexation or Indexation(years.current, 0.0)
-    indexed = {"price_year": prices.year, "inflation": prices.inflation, **renewal}
+    indexed = (indexation or Indexation(years.current)).parameters(years)
     depth = _LONGEST_HISTORY if indexation else CALENDAR_YEARS
-    with with_history(site, snapshots, years, selection, depth) as connection:
+    with with_history(site, snapshots, years, selection, depth, indexation) as connection:
         materialise(connection, "reinsurance/sums_insured")
         materialise(connection, "reinsurance/listed_claims", with_surplus=indexation is None, **indexed)
         tables = {
-            "_movements": connection.execute(query("reinsurance/movements"), renewal).df(),
+            "_movements": connection.execute(query("reinsurance/movements"), {"renewal": indexed["renewal"]}).df(),
             "_earned": connection.execute(query("reinsurance/earned_premiums"), indexed).df(),
         }
         lacking = [] if indexation else connection.execute(query("reinsurance/without_sum_insured")).fetchall()

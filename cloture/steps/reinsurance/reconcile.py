@@ -9,7 +9,7 @@ from cloture.core.results import Figure, Result, Snapshot
 from cloture.core.text import Text
 from cloture.resources import query
 from cloture.steps.reinsurance.programme import Selection, TreatyYears
-from cloture.steps.reinsurance.reading import with_history
+from cloture.steps.reinsurance.reading import Indexation, with_history
 from cloture.store.site import Site
 
 DISAGREEMENTS = {
@@ -28,7 +28,7 @@ def reconcile(
     tolerance: float,
 ) -> Result:
     """`selection` gives, for every line of the close, the cost above which a claim belongs on the list."""
-    with with_history(site, snapshots, years, selection, depth=0) as connection:
+    with with_history(site, snapshots, years, selection, depth=0, large_only=Indexation(years.current)) as connection:
         table = connection.execute(query("reinsurance/reconciliation"), {"tolerance": tolerance}).df()
     findings = []
     for status, rows in table[table["status"] != "agreed"].groupby("status"):

@@ -28,8 +28,11 @@ class Timing:
     borrowed: NDArray[np.bool_]
 
 
-def timing(cells: pd.DataFrame, lines: Sequence[Gross]) -> Timing:
-    """A year with no payments to come, or whose recoveries nearly cancel them, takes the line's pattern."""
+def timing(cells: pd.DataFrame, lines: Sequence[Gross], reserves: Floats) -> Timing:
+    """`reserves` are those of `cells`.
+
+    A year with no payments to come, or whose recoveries nearly cancel them, takes the line's pattern.
+    """
     flows = {gross.line: _flows(gross) for gross in lines}
     times = np.unique(np.concatenate([flow["time"].to_numpy(float) for flow in flows.values()]))
     times = times if len(times) else np.array([_NO_PATTERN_TIME])
@@ -39,6 +42,7 @@ def timing(cells: pd.DataFrame, lines: Sequence[Gross]) -> Timing:
         rows, flow = (cells["line"] == gross.line).to_numpy(), flows[gross.line]
         grid = flow.groupby(["year", "time"])["amount"].sum().unstack()
         own = grid.reindex(index=cells.loc[rows, "year"], columns=times).fillna(0.0).to_numpy(float)
+        own = _balanced(own, reserves[rows]) if gross.straddles else own
         usual = np.maximum(own, 0).sum(axis=0)
         borrowed[rows] = np.abs(own.sum(axis=1)) <= 0.5 * np.abs(own).sum(axis=1)
         amounts[rows] = np.where(borrowed[rows, None], usual if usual.any() else times == times[0], own)
@@ -46,6 +50,12 @@ def timing(cells: pd.DataFrame, lines: Sequence[Gross]) -> Timing:
             discount[rows] = _factors(gross.table("claim_cash_flows", "time", "amount", "discounted"), times)
     paid = amounts.cumsum(axis=1)
     return Timing(times, ratio(paid, paid[:, -1:]), discount, borrowed)
+
+
+def _balanced(flows: Floats, reserves: Floats) -> Floats:
+    """Move flows between years so that each has its part of the reserve. No date's total changes."""
+    gaps = ratio(reserves, reserves.sum()) - ratio(flows.sum(axis=1), flows.sum())
+    return flows + np.outer(gaps, flows.sum(axis=0))
 
 
 def _flows(gross: Gross) -> pd.DataFrame:
