@@ -66,7 +66,7 @@ def write_list(sample: pd.DataFrame, path: Path, language: Language) -> None:
 
 
 def judge_reviews(site: Site, reviews: Snapshot, population: int, settings: Sampling) -> Result:
-    """The error rate with its exact interval, the amount misstated and a verdict. `population` counts the open claims."""
+    """The error rate with its exact interval, the amount misstated and a verdict, for so many open claims."""
     listed = site.read(reviews)
     done = listed.dropna(subset="file_reserve")
     findings = [_unreviewed(len(listed) - len(done), len(listed))] if len(done) < len(listed) else []
@@ -115,10 +115,10 @@ def _verdict(outcome: Verdict, values: dict[str, float], tolerable: float, confi
 
 def _unreviewed(count: int, listed: int) -> Finding:
     message = Text(
-        "{count} of the {listed} files drawn have no file_reserve yet, and count for nothing in the verdict. Files that "
-        "cannot be found may be the worst kept: complete the list.",
-        "{count} des {listed} dossiers tirés n'ont pas encore de provision du dossier et ne comptent pas dans le verdict. "
-        "Les dossiers introuvables peuvent être les plus mal tenus : complétez la liste.",
+        "{count} of the {listed} files drawn have no file_reserve yet, and count for nothing in the verdict. Files "
+        "that cannot be found may be the worst kept: complete the list.",
+        "{count} des {listed} dossiers tirés n'ont pas encore de provision du dossier et ne comptent pas dans le "
+        "verdict. Les dossiers introuvables peuvent être les plus mal tenus : complétez la liste.",
         count=count,
         listed=listed,
     )

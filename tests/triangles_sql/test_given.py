@@ -50,6 +50,15 @@ def test_an_off_cycle_diagonal_is_never_taken_for_a_year(tmp_path):
     assert "triangles.interpolated" in codes(result)
 
 
+def test_diagonals_left_unused_are_reported(tmp_path):
+    rows = triangle("160,240,260 / 160,240 / 160") + triangle(
+        "?,?,250,265 / ?,190,250 / 12,190 / 12", first_age=3, header=False
+    )
+    result = built(tmp_path, "2023-03", triangles=rows)
+    assert {age for origin, age in cells(result) if origin == "2020"} == {27, 39}
+    assert "triangles.off_cycle_unused" in codes(result)
+
+
 def test_months_to_quarters_to_years_equals_months_to_years(tmp_path):
     header = "line,measure,origin,age,value\n"
     monthly = header + "".join(
@@ -73,6 +82,13 @@ def test_prior_holds_the_older_case_reserves(tmp_path):
     assert result.by_segment("case_reserve", "motor") == {"prior": 45, "2020": 20, "2021": 90}
     assert (result.value("case_reserve"), result.value("paid")) == (155, 260)
     assert "prior" not in set(result.tables["triangles"]["origin"])
+
+
+def test_case_reserves_may_be_given_in_place_of_incurred(tmp_path):
+    rows = triangle("100,150 / 110") + triangle("60,20 / 90", "case_reserve", header=False)
+    result = built(tmp_path, "2021-12", triangles=rows + "motor,case_reserve,prior,,45\n")
+    assert cells(result, "incurred") == {("2020", 12): 160, ("2020", 24): 170, ("2021", 12): 200}
+    assert result.value("case_reserve") == 155
 
 
 def test_case_reserves_of_some_origins_give_no_total(tmp_path):

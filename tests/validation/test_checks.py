@@ -1,5 +1,8 @@
 """Each check fails on the rows made for it, and on no others; all come out in one pass."""
 
+import re
+from pathlib import Path
+
 import pandas as pd
 import pytest
 
@@ -81,7 +84,7 @@ GIVEN = {
     "triangles.age_in_range": "motor,paid,2025,0,1\n",
     "triangles.value_not_negative": "motor,incurred,2025,12,-1\n",
     "triangles.stale": "fire,paid,2024,12,1\n",
-    "triangles.looks_incremental": triangle("90,50,20 / 80,40 / 70", first=2023, line="hail", header=False),
+    "triangles.incurred_mismatch": "motor,incurred,2024,24,9\nmotor,case_reserve,2024,24,5\n",
 }
 BUILT = {
     "triangles.hole": ("100,?,160 / 100,150 / 80", ["motor, 2023, 24"]),
@@ -196,3 +199,10 @@ def test_every_risk_has_a_control_and_every_query_its_grain():
 
 def test_every_extract_has_a_suite():
     assert [name for name, extract in EXTRACTS.items() if not any(e.place for e in expectations(extract, {}))] == []
+
+
+def test_the_manual_lists_every_check_with_its_severity():
+    manual = (Path(__file__).parents[2] / "docs" / "validation.md").read_text("utf-8")
+    suites = [e.check for name in (*BAD, "triangles") for e in expectations(EXTRACTS[name], {}) if e.place]
+    listed = dict(re.findall(r"^\| `(\w+\.\w+)` \| .* \| (error|warning) \|", manual, re.MULTILINE))
+    assert listed == {check.name: check.severity for check in (*suites, *listed_checks().values())}

@@ -94,6 +94,7 @@ def test_an_empty_table_does_not_pass_for_not_null(run):
         (suite(BETWEEN, name="thing"), "names no extract"),
         (suite(BETWEEN, meta={"check": "things.empty"}, column="rate"), "exists already"),
         (suite(BETWEEN, meta={"risk": "rain"}, column="rate"), "is one of mail"),
+        (suite(BETWEEN, column="rate", row_condition="size > 1"), "row_condition as an object"),
         ("{", "not valid JSON"),
         ("[]", "not a suite"),
     ],

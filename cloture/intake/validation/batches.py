@@ -9,15 +9,16 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from functools import cached_property
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
 from cloture.core.errors import SettingsError
 from cloture.core.names import fold
+from cloture.core.text import Text
 from cloture.intake.spec import Extract
+from cloture.intake.validation.checks import Check
 from cloture.intake.validation.great import judge
 from cloture.intake.validation.register import Register, record_of, shown
 from cloture.intake.validation.suites import Expectation
@@ -38,7 +39,8 @@ _NEEDS_OTHER_ROWS = (
     "_of_type",
     "_type_list",
 )
-_ABOUT_NULLS = ("expect_column_values_to_not_be_null", "expect_column_values_to_be_null")
+_NOT_NULL = "expect_column_values_to_not_be_null"
+_ABOUT_NULLS = (_NOT_NULL, "expect_column_values_to_be_null")
 _ABOUT_COLUMNS = ("expect_table_column", "expect_column_to_exist")
 
 
@@ -89,18 +91,17 @@ class Batches:
         return not all(self._profile[f"count {name}"] for name in _subjects(expectation))
 
     def _extremes_pass(self, expectation: Expectation) -> bool:
+        """A column's emptiest value stands for it against `not null`, and its least and greatest against a range."""
         if len(expectation.columns) > 1 or expectation.kwargs.get("row_condition"):
             return False
         [name] = expectation.columns
-        if expectation.type == "expect_column_values_to_not_be_null":
-            values = [None if self._profile[f"count {name}"] < self._profile["rows"] else "filled"]
-        elif expectation.type == "expect_column_values_to_be_between" and f"min {name}" in self._profile:
-            values = [self._profile[f"{end} {name}"] for end in ("min", "max")]
-            if self._kind(name) != "date":
-                values = [np.inf if np.isnan(number := float(value)) else number for value in values]  # type: ignore[arg-type]
-        else:
+        if expectation.type == _NOT_NULL and len(expectation.kwargs) == 1:
+            return _is_filled(None if self._profile[f"count {name}"] < self._profile["rows"] else "filled")
+        if expectation.type != "expect_column_values_to_be_between" or f"min {name}" not in self._profile:
             return False
-        return not judge(expectation, pd.DataFrame({name: values})).unexpected
+        extremes = [self._profile[f"{end} {name}"] for end in ("min", "max")]
+        values = extremes if self._kind(name) == "date" else [float(value) for value in extremes]
+        return not pd.isna(values).any() and not judge(expectation, pd.DataFrame({name: values})).unexpected
 
     def _by_value(self, expectation: Expectation) -> None:
         listed = _quoted(expectation.columns)
@@ -191,6 +192,13 @@ class Batches:
         value = shown(self.extract, _subjects(expectation))
         rows = f"SELECT _file, _row, {record_of(self.extract)} AS record, {value} AS value FROM {source}"
         self.register.query(self.connection, expectation.check, rows)
+
+
+@cache
+def _is_filled(value: str | None) -> bool:
+    """Asked once for all required columns: the answer does not depend on the column's name."""
+    check = Check("", "", "error", "", Text("", ""))
+    return judge(Expectation(check, _NOT_NULL, {"column": "x"}, ("x",), ""), pd.DataFrame({"x": [value]})).success
 
 
 def _subjects(expectation: Expectation) -> list[str]:

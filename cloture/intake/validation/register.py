@@ -102,7 +102,7 @@ class Register:
     def result(self) -> Result:
         """The tables `checks`, `offending_rows` and `rows_set_aside`, and a finding for each failed check."""
         tables = {
-            "checks": _typed([pd.DataFrame(self._checks)], _CHECKS, rows="int64", blocks="bool"),
+            "checks": _typed([pd.DataFrame(self._checks, columns=_CHECKS)], _CHECKS, rows="int64", blocks="bool"),
             "offending_rows": _typed(self._offending, _OFFENDING, row="Int64"),
             "rows_set_aside": _typed(self._set_aside, ["check", "extract", "file", "row"], row="Int64"),
         }
@@ -196,5 +196,5 @@ def _joined(message: Text, remark: Text | None) -> Text:
 
 
 def _typed(parts: Sequence[pd.DataFrame], columns: list[str], **kinds: str) -> pd.DataFrame:
-    table = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
-    return table.reindex(columns=columns).astype(dict.fromkeys(columns, "str") | kinds)
+    values = {name: [value for part in parts for value in part[name].tolist()] for name in columns}
+    return pd.DataFrame({name: pd.array(values[name], kinds.get(name, "str")) for name in columns})

@@ -8,7 +8,7 @@ import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import PurePosixPath
-from typing import Any
+from typing import Any, Literal
 
 from cloture.core.errors import SettingsError
 from cloture.core.text import Text
@@ -18,7 +18,13 @@ from cloture.intake.validation import checks
 from cloture.intake.validation.checks import RISKS, Check
 from cloture.resources import resource
 
-_SEVERITIES = {"error": "error", "critical": "error", "warning": "warning", "info": "warning"}
+_CONDITION = '{"type": "comparison", "column": {"name": "line"}, "operator": "==", "parameter": "motor"}'
+_SEVERITIES: dict[str, Literal["error", "warning"]] = {
+    "error": "error",
+    "critical": "error",
+    "warning": "warning",
+    "info": "warning",
+}
 
 
 @dataclass(frozen=True)
@@ -89,6 +95,8 @@ def _expectation(extract: Extract, entry: Any, place: str, taken: set[str]) -> E
     kwargs, meta = entry.get("kwargs") or {}, entry.get("meta") or {}
     if not isinstance(kwargs, dict) or not isinstance(meta, dict):
         raise SettingsError(f'{place}: write "kwargs" and "meta" as objects, between braces.')
+    if isinstance(kwargs.get("row_condition"), str):  # pandas would evaluate it as code
+        raise SettingsError(f"{place}: write row_condition as an object, such as {_CONDITION}.")
     subjects = _subjects(extract, entry["type"], kwargs, place)
     condition = set(re.findall(r"\w+", json.dumps(kwargs.get("row_condition"))))
     columns = dict.fromkeys([*subjects, *(column.name for column in extract.columns if column.name in condition)])
@@ -100,7 +108,7 @@ def _expectation(extract: Extract, entry: Any, place: str, taken: set[str]) -> E
     if name in taken:
         raise SettingsError(f"{place}: a check named '{name}' exists already. Give this one another name.")
     column = ", ".join(subjects) or None
-    check = Check(name, extract.name, severity, risk, _message(entry["type"], kwargs, meta), column)  # type: ignore[arg-type]
+    check = Check(name, extract.name, severity, risk, _message(entry["type"], kwargs, meta), column)
     return Expectation(check, entry["type"], kwargs, tuple(columns), place)
 
 

@@ -82,8 +82,8 @@ def _require_one_source(from_claims: Collection[str], given: Collection[str]) ->
             Text(
                 "{lines}: in both the claims and the triangles extracts. A line comes from one of them: remove it from "
                 "the other, or give it another name.",
-                "{lines} : à la fois dans les sinistres et dans les triangles. Une branche vient d'une seule extraction : "
-                "retirez-la de l'autre, ou renommez-la.",
+                "{lines} : à la fois dans les sinistres et dans les triangles. Une branche vient d'une seule "
+                "extraction : retirez-la de l'autre, ou renommez-la.",
                 lines=", ".join(both),
             )
         )
@@ -94,7 +94,7 @@ def _require_both(extracts: Collection[str]) -> None:
         raise DataError(
             Text(
                 "There are transactions but no claims, so their lines and origins are unknown. Add claims.csv.",
-                "Il y a des mouvements mais pas de sinistres : branches et origines sont inconnues. Ajoutez claims.csv.",
+                "Il y a des mouvements mais pas de sinistres : les branches sont inconnues. Ajoutez claims.csv.",
             )
         )
     if "claims" in extracts and "transactions" not in extracts:

@@ -61,7 +61,8 @@ def _side_by_side(rows: pd.DataFrame) -> pd.DataFrame:
     keyed = rows.assign(origin=rows["start"].astype(int), month=rows["month"].astype(int))
     cells = keyed.pivot(index=["origin", "month"], columns="measure", values="value")
     cells = cells.reindex(columns=list(AMOUNTS)).astype(float).rename_axis(columns=None).reset_index()
-    cells["case_reserve"] = (cells["incurred"] - cells["paid"]).round(6)
+    cells["case_reserve"] = cells["case_reserve"].fillna((cells["incurred"] - cells["paid"]).round(6))
+    cells["incurred"] = (cells["paid"] + cells["case_reserve"]).round(6).fillna(cells["incurred"])
     return cells
 
 
@@ -72,7 +73,7 @@ def _older(rows: pd.DataFrame, month: int) -> pd.DataFrame | None:
     latest = rows.sort_values("age", na_position="last").drop_duplicates("measure", keep="last")
     amounts = dict(zip(latest["measure"], latest["value"], strict=True))
     if "incurred" in amounts:
-        amounts["case_reserve"] = round(amounts["incurred"] - amounts.get("paid", 0.0), 6)
+        amounts.setdefault("case_reserve", round(amounts["incurred"] - amounts.get("paid", 0.0), 6))
     return pd.DataFrame([{"origin": OLDER, "month": month} | {m: amounts[m] for m in AMOUNTS if m in amounts}])
 
 

@@ -14,7 +14,7 @@ NO_CASE_RESERVES = Text(
     "elles ne sont pas publiées.",
 )
 REPORT_ORIGINS = Text(
-    "Origins are report periods, so the reserves leave out claims not yet reported. That suits claims-made covers only.",
+    "Origins are report periods, so the reserves leave out claims not yet reported. That suits only claims-made cover.",
     "Les origines sont des périodes de déclaration : les provisions excluent les sinistres tardifs. Cela ne convient "
     "qu'aux garanties en base réclamation.",
 )
@@ -59,7 +59,7 @@ def missing_diagonals(first_event: int, history: int, first_origin: str, shape: 
     effect = Text(
         "Origins before {origin} lack their early payments: they are grouped as `prior`, hold only their case reserves "
         "if any, and give no factor, so the reserve is too low unless a tail is set and `prior` is provided for. If "
-        "each claim's first transaction carries all that was paid before, set opening_balances = true under [triangles].",
+        "each claim's first transaction carries its earlier payments, set opening_balances = true under [triangles].",
         "Les origines antérieures à {origin} n'ont pas leurs premiers règlements : regroupées sous `prior`, elles ne "
         "portent que leurs provisions dossier et ne donnent aucun facteur ; la provision est donc trop faible sans "
         "facteur de queue ni provision pour `prior`. Si le premier mouvement de chaque sinistre reprend tout le passé, "
@@ -91,8 +91,9 @@ def occurred_share(origin: str, share: float, even: float) -> Text:
     return Text(
         "Origin {origin} is still open: {share:.1%} of its ultimate is taken to come from events up to the valuation "
         "date, going by earlier origins as far as they agree (by elapsed cover alone: {even:.1%}).",
-        "L'origine {origin} est encore ouverte : {share:.1%} de sa charge ultime est attribué aux événements antérieurs "
-        "à l'arrêté, d'après les origines précédentes dans la mesure où elles concordent (au seul prorata : {even:.1%}).",
+        "L'origine {origin} est encore ouverte : {share:.1%} de sa charge ultime est attribué aux événements "
+        "antérieurs à l'arrêté, d'après les origines précédentes dans la mesure où elles concordent (au seul "
+        "prorata : {even:.1%}).",
         origin=origin,
         share=share,
         even=even,

@@ -28,12 +28,13 @@ Totals = tuple[int | Decimal, ...]
 
 
 def account(site: Site, snapshots: Mapping[str, Snapshot], valuation: Valuation, set_aside: Result) -> Result:
-    """The table `reconciliation`. An extract that loses rows gets a new snapshot, and `<name>_as_read` keeps the old."""
+    """The table `reconciliation`. An extract losing rows gets a new snapshot, and the old is `<name>_as_read`."""
     names = [name for name in EXTRACTS if name in snapshots]
     with as_at(site, snapshots, valuation) as connection:
         connection.register("waived_rows", set_aside.tables["rows_set_aside"])
         connection.execute(
-            "CREATE TABLE set_aside AS SELECT extract::TEXT AS extract, file::TEXT AS _file, row AS _row FROM waived_rows"
+            "CREATE TABLE set_aside AS "
+            "SELECT extract::TEXT AS extract, file::TEXT AS _file, row::BIGINT AS _row FROM waived_rows"
         )
         followed = connection.execute(query("checks/transactions_of_lost_claims")).df()
         connection.from_df(followed[["extract", "file", "row"]]).insert_into("set_aside")
@@ -78,7 +79,7 @@ def _without_rows(site: Site, connection: DuckDBPyConnection, name: str) -> Snap
 
 
 def _balance(name: str, read: Totals, left: Totals, kept: Totals, aside: Totals | None) -> list[tuple]:
-    """Read = kept + dated after the valuation + set aside: in rows, then in each amount. `left` is read back from disk."""
+    """Read = kept + dated after the valuation + set aside, in rows and in money. `left` is read back from disk."""
     aside = aside or (0,) * len(read)
     parts = [(r, k, remaining - k, a) for r, remaining, k, a in zip(read, left, kept, aside, strict=True)]
     if any(whole != sum(rest) for whole, *rest in parts):

@@ -20,7 +20,7 @@ from cloture.store.site import Site
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
-_TRIANGLE_CHECKS = ("triangles.age_missing", "triangles.stale", "triangles.looks_incremental")
+_TRIANGLE_CHECKS = ("triangles.age_missing", "triangles.stale", "triangles.incurred_mismatch")
 # The columns that two rows must share, of which the first has to be filled in.
 _REPEATS = {
     "claims": {"claims.reported_twice": ("policy_id", "accident_date")},

@@ -14,7 +14,7 @@ from cloture.store.site import Site, literal_path
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
-SOURCES = ("claims", "transactions", "triangles")
+SOURCES = ("claims", "transactions", "triangles", "valuations")
 LISTED_CLAIMS = 10_000
 
 
@@ -32,6 +32,9 @@ def compare_history(
         with as_at(site, snapshots, then) as connection:
             for name in ("positions_then", "cells_then"):
                 connection.read_parquet(literal_path(folder / name), hive_partitioning=False).create_view(name)
+            if "valuations" in snapshots:  # snapshots say nothing of a date at which none was taken
+                taken = "FROM valuations WHERE month_of(date) = month_of(valuation_date())"
+                has_claims = has_claims and bool(connection.execute(taken).fetchall())
             traced = _trace(connection) if has_claims else Result()
             register.listed(connection, "history.claims_restated", has_claims)
             register.listed(connection, "history.cells_restated", "triangles" in earlier and "triangles" in snapshots)

@@ -62,7 +62,7 @@ class Books:
     now: int
 
     def total(self, line: str | None, measure: str, since: pd.Timestamp | None) -> float:
-        """NaN where the extracts cannot say. A line that no extract holds has nothing: a total for it is a difference."""
+        """NaN where the extracts cannot say. A line that no extract holds has 0, so its total shows as a difference."""
         premiums = measure == "written_premium"
         if measure not in _FRENCH or not self.triangles.by_line("premium.written" if premiums else "paid"):
             return np.nan
