@@ -1,7 +1,0 @@
-"""`[report]`."""
-
-from cloture.settings.base import Section
-
-
-class ReportSettings(Section):
-    pass
