@@ -27,6 +27,7 @@ def check(close: Close) -> None:
     validation.validate(close)
     close.stop_on_errors()
     validation.build_triangles(close)
+    annuities.read(close)
     close.stop_on_errors()
 
 

@@ -18,8 +18,8 @@ from cloture.audit.compare import by_place, changed_versions, moved_figures
 from cloture.audit.signoff import require_whole
 from cloture.core.errors import ClotureError, SettingsError
 from cloture.core.results import Figure, Result
+from cloture.report.pack import published_tables
 from cloture.settings.closing import Settings
-from cloture.steps.publish import published_tables
 from cloture.store.cache import Cache
 from cloture.store.codec import to_arrow
 from cloture.store.fingerprint import versions

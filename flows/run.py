@@ -177,7 +177,9 @@ def _work(
         if not isinstance(error, RefusedError):
             close.note(Finding("data.refused", error.text, "error"))
         ending.status, ending.error = "refused", error
-    ending.result, ending.currency = close.outcome(), close.settings.company.currency
+    company = close.settings.company
+    ending.result = close.outcome()
+    ending.currency = company.currency + (f" × {company.amounts_in:,}" if company.amounts_in > 1 else "")
     manifest.update(_facts(close, ending))
 
 
@@ -190,6 +192,7 @@ def _facts(close: Close, ending: Ending) -> dict[str, Any]:
         "company": close.settings.company.name,
         "currency": close.settings.company.currency,
         "language": close.settings.company.language,
+        "amounts_in": close.settings.company.amounts_in,
         "seed": close.settings.close.seed,
         "inputs": close.inputs.to_json(),
         "snapshots": {name: asdict(snapshot) for name, snapshot in ending.result.snapshots.items()},

@@ -17,7 +17,6 @@ from cloture.settings.extracts import ExtractsSettings
 from cloture.settings.life import LifeSettings
 from cloture.settings.ranges import RangesSettings
 from cloture.settings.reinsurance import ReinsuranceSettings
-from cloture.settings.report import ReportSettings
 from cloture.settings.reserving import ReservingSettings
 from cloture.settings.schedule import ScheduleSettings
 from cloture.settings.solvency import SolvencySettings
@@ -39,7 +38,6 @@ class Settings(Section):
     reinsurance: ReinsuranceSettings
     life: LifeSettings
     solvency: SolvencySettings
-    report: ReportSettings
     schedule: ScheduleSettings
 
     @model_validator(mode="before")

@@ -4,18 +4,14 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Mapping
-from dataclasses import asdict
 from pathlib import Path
 
-import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from cloture.catalogue import figure_rows
-from cloture.core.findings import SEVERITIES
 from cloture.core.results import Result
-from cloture.report.pack import Pack
+from cloture.report.pack import Pack, published_tables
 from cloture.report.write import write_pack
 from cloture.store.codec import to_arrow
 from cloture.store.files import flush, sha256_of
@@ -52,17 +48,6 @@ def write_numbers(result: Result, currency: str, folder: Path) -> None:
         if not re.fullmatch(r"[a-z][a-z0-9_]*", name):
             raise ValueError(f"table name {name!r} must be a plain lower-case word")
         _write(to_arrow(table), folder / "tables" / f"{name}.parquet")
-
-
-def published_tables(result: Result) -> Mapping[str, pd.DataFrame]:
-    findings = sorted(result.findings, key=lambda finding: SEVERITIES.index(finding.severity))
-    return {
-        **{name: table for name, table in result.tables.items() if not name.startswith("_")},
-        "findings": pd.DataFrame(
-            [finding.to_row() for finding in findings], columns=["code", "severity", "line", "message", "message_fr"]
-        ),
-        "rules": pd.DataFrame(map(asdict, result.rules), columns=["name", "source", "status", "effective"]),
-    }
 
 
 def hash_files(folder: Path) -> dict[str, str]:

@@ -27,6 +27,7 @@ _SUMMARY = (
     "company",
     "currency",
     "language",
+    "amounts_in",
     "error",
 )
 

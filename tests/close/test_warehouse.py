@@ -6,7 +6,7 @@ from cloture.store import warehouse as store
 from tests.support import close, invoke, make_workspace, small_book
 
 QUESTIONS = [
-    "SELECT close_period, run_id, value FROM figures WHERE key = 'paid' AND line IS NULL AND segment IS NULL ORDER BY 1",
+    "SELECT close_period, run_id, value FROM figures WHERE key = 'paid' AND coalesce(line, segment) IS NULL ORDER BY 1",
     "SELECT close_period, sum(paid)::DOUBLE FROM extracts.transactions GROUP BY 1 ORDER BY 1",
     "SELECT status, count(*) FROM runs GROUP BY 1",
     "SELECT count(*) FROM ledger",
