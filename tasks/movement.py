@@ -34,9 +34,8 @@ def explain_line(
     line: str, months: int, before: Side, today: Side, previous: LineChoices, current: LineChoices, traced: Result
 ) -> Result:
     """From a line's previous reserve to today's, step by step."""
-    recomputed, findings = (today.result, today.result), []
-    if before.result.figures and today.result.figures:
-        recomputed, findings = recompute(line, today.result, previous, current, months)
+    in_both = before.result.figures and today.result.figures
+    recomputed, findings = recompute(line, today.result, previous if in_both else current, current, months)
     explained = explain(line, months, before, today, recomputed, traced.tables.get("_payments_since"))
     return merge([explained, Result(findings=findings)])
 

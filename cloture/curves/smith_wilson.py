@@ -75,7 +75,8 @@ def fit(
     excess = curve.discount(nodes) * (1 + ultimate_forward_rate) ** nodes - 1
 
     def at(speed: float) -> SmithWilson:
-        return SmithWilson(nodes, np.linalg.solve(_heart(nodes, nodes, speed), excess), ultimate_forward_rate, speed)
+        weights = np.linalg.solve(_heart(nodes, nodes, speed), excess).astype(float)
+        return SmithWilson(nodes, weights, ultimate_forward_rate, speed)
 
     if alpha is not None:
         return at(alpha)

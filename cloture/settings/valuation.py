@@ -15,28 +15,32 @@ HandlingRate = Annotated[float, Field(ge=0, le=0.5)]
 
 class SmithWilsonSettings(Section):
     ultimate_forward_rate: Rate
-    last_liquid_point: float | None = Field(None, gt=0, description="In years; by default the last maturity")
-    convergence_point: float | None = Field(None, gt=0, le=200, description="A maturity, in years")
-    alpha: float | None = Field(None, ge=0.01, le=2, description="By default, the lowest that converges in time")
+    last_liquid_point: float | None = Field(default=None, gt=0, description="In years; by default the last maturity")
+    convergence_point: float | None = Field(default=None, gt=0, le=200, description="A maturity, in years")
+    alpha: float | None = Field(
+        default=None, ge=0.01, le=2, description="By default, the lowest that converges in time"
+    )
 
 
 class CurveSettings(Section):
-    flat_rate: Rate | None = Field(None, description="One rate for all maturities, in place of a curve extract")
-    highest_rate: float = Field(0.25, gt=0, le=1, description="A quoted rate above it is taken for a percentage")
-    stale_after_days: int = Field(31, ge=0)
+    flat_rate: Rate | None = Field(default=None, description="One rate for all maturities, in place of a curve extract")
+    highest_rate: float = Field(
+        default=0.25, gt=0, le=1, description="A quoted rate above it is taken for a percentage"
+    )
+    stale_after_days: int = Field(default=31, ge=0)
     smith_wilson: SmithWilsonSettings | None = None
 
 
 class MarginSettings(Section):
     method: Literal["quantile", "tvar", "cost_of_capital"] = "quantile"
-    confidence: float = Field(0.75, ge=0.5, le=0.999)
-    cost_of_capital: float = Field(0.06, ge=0, le=0.5)
+    confidence: float = Field(default=0.75, ge=0.5, le=0.999)
+    cost_of_capital: float = Field(default=0.06, ge=0, le=0.5)
     distribution: Literal["bootstrap", "ranges"] = "bootstrap"
 
 
 class LineSettings(Section):
     claims_handling: HandlingRate | None = None
-    deferred_acquisition_costs: float = Field(0.0, ge=0)
+    deferred_acquisition_costs: float = Field(default=0.0, ge=0)
 
 
 class Account(Section):
@@ -61,9 +65,13 @@ class Accounts(Section):
 
 
 class ValuationSettings(Section):
-    timing: Literal["start", "middle", "end"] = Field("middle", description="When, within its period, a flow is paid")
-    claims_handling: HandlingRate = Field(0.0, description="Expenses, as a share of future claim payments")
-    booked: Literal["statutory", "selected"] = Field("statutory", description="Where no booked reserve is given")
+    timing: Literal["start", "middle", "end"] = Field(
+        default="middle", description="When, within its period, a flow is paid"
+    )
+    claims_handling: HandlingRate = Field(default=0.0, description="Expenses, as a share of future claim payments")
+    booked: Literal["statutory", "selected"] = Field(
+        default="statutory", description="Where no booked reserve is given"
+    )
     curve: CurveSettings = Field(default_factory=CurveSettings)
     margin: MarginSettings = Field(default_factory=MarginSettings)
     lines: dict[str, LineSettings] = Field(default_factory=dict)

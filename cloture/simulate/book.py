@@ -37,8 +37,7 @@ class Book:
     def known_at(self, day: date) -> Book:
         """What the insurer's systems held that evening. A claim that will reopen still shows as closed."""
         moment = pd.Timestamp(day)
-        claims = self.claims[self.claims["report_date"] <= moment]
-        transactions = self.transactions[self.transactions["date"] <= moment]
+        claims, transactions = _up_to(self.claims, "report_date", moment), _up_to(self.transactions, "date", moment)
         latest = np.zeros(len(claims), dtype=np.int64)
         np.maximum.at(latest, _claim_rows(transactions), np.arange(len(transactions)))
         last = transactions[["date", "case_reserve"]].iloc[latest].set_axis(claims.index)
@@ -46,8 +45,8 @@ class Book:
             self,
             claims=claims.assign(close_date=last["date"].where(last["case_reserve"] == 0)),
             transactions=transactions,
-            policies=self.policies[self.policies["start_date"] <= moment],
-            awards=self.awards[self.awards["date"] <= moment],
+            policies=_up_to(self.policies, "start_date", moment),
+            awards=_up_to(self.awards, "date", moment),
         )
 
     def true_outstanding(self, day: date) -> pd.DataFrame:
@@ -148,7 +147,14 @@ def _in_order(parts: list[pd.DataFrame], column: str) -> tuple[pd.DataFrame, lis
     order = np.argsort(stacked[column].to_numpy().astype(np.uint16), kind="stable")  # 16 bits sort in linear time
     rows = np.empty_like(order)
     rows[order] = np.arange(len(order))
-    return stacked.take(order).reset_index(drop=True), np.split(rows, np.cumsum([len(part) for part in parts])[:-1])
+    for name in stacked:  # a column at a time, to spare memory
+        stacked[name] = stacked[name].to_numpy()[order]
+    return stacked, np.split(rows, np.cumsum([len(part) for part in parts])[:-1])
+
+
+def _up_to(frame: pd.DataFrame, column: str, moment: pd.Timestamp) -> pd.DataFrame:
+    """A slice of a frame in date order, which copies nothing."""
+    return frame.iloc[: frame[column].searchsorted(moment, side="right")]
 
 
 def _identifiers(prefix: str, rows: Days) -> pd.Series:

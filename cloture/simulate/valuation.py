@@ -25,7 +25,7 @@ last_liquid_point = 20
 
 def deliver(book: Book, period: Period) -> Delivery:
     """Par rates from about 2.4% to 4%, which stand 8 basis points higher in November than in December."""
-    maturities = np.array([0.25, 0.5, 1, 2, 5, 10, 15, 20, 30])
+    maturities = np.r_[0.25, 0.5, np.arange(1, 31)]
     rates = 0.042 - 0.018 * np.exp(-maturities / 12) + 0.0008 * (period.month % 2)
     curve = pd.DataFrame({"maturity": maturities, "par_rate": rates.round(5), "value_date": pd.Timestamp(period.end)})
     return Delivery({"curve": curve}, _SETTINGS)

@@ -8,9 +8,14 @@ PRIOR = "prior"
 
 
 def positions(triangles: pd.DataFrame) -> pd.DataFrame:
-    """By origin: its latest `age`, its `period`, and the share of its accidents that has `occurred`."""
+    """By origin: its `age` at the valuation date, its `period`, and the share of its accidents that has `occurred`."""
     cells = triangles[triangles["age"].notna() & (triangles["origin"] != PRIOR)]
-    table = cells.groupby("origin", sort=False)[["age", "period"]].max().astype(float)
+    origins = cells.groupby("origin", sort=False)
+    table = origins[["age", "period"]].max().astype(float)
+    # An old origin goes on ageing after its row of the triangle has ended.
+    starts = pd.to_datetime(origins["origin_start"].first())
+    months = 12 * starts.dt.year + starts.dt.month
+    table["age"] = ((table["age"] + months).max() - months).fillna(table["age"])
     given = triangles[triangles["measure"] == "occurred_share"].set_index("origin")["value"].astype(float)
     return table.assign(occurred=given.reindex(table.index).fillna((table["age"] / table["period"]).clip(upper=1)))
 

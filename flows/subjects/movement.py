@@ -17,12 +17,17 @@ from flows.context import Close
 from flows.subjects.valuation import same_unit
 from tasks import movement as tasks
 
-_FIRST = Text(
-    "This is the first close: there is nothing to compare it with.", "Premier arrêté : rien à quoi le comparer."
-)
+_FIRST = Text("There is no earlier close to compare with.", "Il n'y a pas d'arrêté antérieur à comparer.")
 _OTHER_UNIT = Text(
     "The currency or amounts_in has changed since the previous close, so there is no analysis of change and no journal.",
     "La devise ou amounts_in a changé depuis l'arrêté précédent : il n'y a ni analyse de la variation ni journal.",
+)
+_RECUT = Text(
+    "The kind of origin or the fiscal year has changed since the previous close. The opening, payments and closing "
+    "hold, but not the run-off by origin, nor the split between new claims and re-estimation.",
+    "La nature des exercices ou la date de clôture annuelle a changé depuis l'arrêté précédent. L'ouverture, les "
+    "règlements et la clôture restent justes, mais non la liquidation par exercice, ni le partage entre nouveaux "
+    "sinistres et réestimation.",
 )
 
 
@@ -51,6 +56,9 @@ def _analyse(close: Close, previous: PublishedRun) -> Result:
     then, now = ({fold(line): line for line in result.by_line("reserve.selected")} for result in (before, today))
     if not then and not now:
         return Result()
+    for line in (line for name, line in now.items() if name in then):
+        if _cut(previous.settings, line) != _cut(close.settings, line):
+            close.note(Finding("movement.origins_recut", _RECUT, line=line))
     traced = _trace(close, previous)
     jobs = {
         line: {
@@ -69,6 +77,11 @@ def _analyse(close: Close, previous: PublishedRun) -> Result:
         tasks.add_up, lines=lines, before=previous.result(*company.READS), today=_so_far(close, *company.READS)
     )
     return merge([traced, lines, totals])
+
+
+def _cut(settings: Settings, line: str) -> tuple[str, int]:
+    """What decides the origin in which a claim falls, the grain aside."""
+    return settings.triangles.shape(line).origin, settings.company.fiscal_year_end
 
 
 def _trace(close: Close, previous: PublishedRun) -> Result:

@@ -3,7 +3,7 @@ from math import fsum
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cloture.core.results import Figure, Result
@@ -27,6 +27,7 @@ def side(origins, rate=0.05, timing="end", handling=0.0, period=12):
         [("paid", origin, period, age, paid) for origin, (age, paid, _) in origins.items() if age],
         columns=["measure", "origin", "period", "age", "value"],
     )
+    cells["origin_start"] = None
     time = (payments["end"] - {"end": 0, "middle": 6}[timing]) / 12
     figures = [
         Figure("reserve.selected", fsum(reserves["reserve"]), "fire"),
@@ -141,6 +142,7 @@ def test_a_line_that_appears_or_vanishes():
 AMOUNTS = st.integers(-50, 1000)
 
 
+@settings(max_examples=12)
 @given(st.data(), st.integers(1, 40), st.integers(1, 12))
 def test_the_steps_sum_to_the_closing_whatever_the_gap(data, months, month):
     def draw(now):

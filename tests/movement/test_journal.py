@@ -1,6 +1,7 @@
 from decimal import Decimal
 from itertools import pairwise
 
+from cloture.catalogue import catalogue
 from cloture.core.period import Period
 from cloture.core.results import Figure, Result
 from cloture.settings.valuation import Accounts
@@ -40,3 +41,7 @@ def test_a_provision_at_only_one_close_is_posted_whole_with_a_warning():
         "movement.provision_released",
         "movement.provision_opened",
     }
+
+
+def test_every_provision_is_a_published_figure():
+    assert set(KEYS) <= set(catalogue())

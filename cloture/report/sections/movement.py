@@ -27,7 +27,11 @@ _STEPS = {
     "paid": Text("Claims and expenses paid", "Sinistres et frais payés"),
     "closing": Text("Closing", "Clôture"),
 }
-_KINDS = {"new": Text("New", "Nouveau"), "revised": Text("Revised", "Révisé"), "removed": Text("Removed", "Retiré")}
+_KINDS = {
+    "new": Text("Newly reported", "Nouveau déclaré"),
+    "revised": Text("Revised", "Révisé"),
+    "removed": Text("Removed", "Retiré"),
+}
 _BRIDGES = ("movement.reserve", "movement.best_estimate")
 _IFRS17 = ("ifrs17.change.present_value", "ifrs17.change.risk_adjustment", "ifrs17.change.liability")
 _LINE = Field("line", Text("Line", "Branche"))

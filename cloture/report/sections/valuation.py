@@ -176,11 +176,12 @@ def _development(pack: Pack, line: str | None) -> list[Block]:
     if table is None or (rows := table[table["line"].isna() if line is None else table["line"] == line]).empty:
         return []
     grid = rows.pivot_table(index="origin", columns="development_year", values="ultimate", aggfunc="last")
+    grid = grid.loc[sorted(grid.index, key=lambda origin: (len(origin), origin))]
     title = Text(
         "Estimated ultimate cost by origin and year of development, undiscounted",
         "Charge ultime estimée par exercice et année de développement, non actualisée",
     )
-    shown: list[Block] = [Heatmap(title, grid.rename(columns=str))]
+    shown: list[Block] = [Heatmap(title, grid.rename(columns=str), corner=Text("Origin / year", "Exercice / année"))]
     if line is None:
         redone = rows.loc[rows["basis"] == "re-estimated", "valuation"]
         note = Text(

@@ -53,7 +53,8 @@ def journal(before: Result, today: Result, period: Period, accounts: Accounts) -
 
     Balances are rounded to the cent before they are subtracted, so successive journals add up to the last balance.
     """
-    rows, findings = [], []
+    rows = []
+    findings: list[Finding] = []
     for provision in PROVISIONS:
         opening, closing = _balances(before, provision), _balances(today, provision)
         account = getattr(accounts, provision.name)

@@ -22,7 +22,14 @@ READS = ("reserves", "future_payments", "triangles", "case_reserve", "reserve.se
 _EMPTY = {
     "reserves": {"origin": "str", "paid": float, "reserve": float},
     "future_payments": {"origin": "str", "start": float, "end": float, "amount": float},
-    "triangles": {"measure": "str", "origin": "str", "period": float, "age": float, "value": float},
+    "triangles": {
+        "measure": "str",
+        "origin": "str",
+        "origin_start": object,
+        "period": float,
+        "age": float,
+        "value": float,
+    },
 }
 
 

@@ -51,7 +51,7 @@ def _at_todays_ages(entry: Judgement, months: int, period: int) -> Judgement:
 def _applies(entry: Judgement, experience: Experience) -> bool:
     """Whether what the entry names is in today's triangle. Alone, it need not be enough to give a reserve."""
     try:
-        Methods(experience, LineChoices(judgement=(entry,))).selected_total  # noqa: B018
+        Methods(experience, LineChoices.model_validate({"judgement": (entry,)})).selected_total  # noqa: B018
     except SettingsError:
         return False
     except DataError:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from math import fsum
 
 import numpy as np
 import pandas as pd
@@ -35,12 +36,12 @@ def outcomes_of(
                 findings += [_shifted(line, mean, estimate)] if mean != estimate else []
         elif estimate:
             findings.append(Finding("valuation.no_margin", _NO_MARGIN, line=line))
-    if len(found) + sum(line not in found and not estimate for line, estimate in estimates.items()) == len(estimates):
-        size = min((len(outcomes.draws) for outcomes in found.values()), default=2)
+    size = min((len(outcomes.draws) for outcomes in found.values()), default=2)
+    found |= {line: Outcomes(np.zeros(size), 0.0) for line in estimates if line not in found and not estimates[line]}
+    if len(found) == len(estimates):
         total = sum((outcomes.draws[:size] for outcomes in found.values()), np.zeros(size))
-        found[None] = Outcomes(total, sum(estimates.values()))
-    nothing = {line: Outcomes(np.zeros(2), 0.0) for line, estimate in estimates.items() if not estimate}
-    return {**nothing, **found}, findings
+        found[None] = Outcomes(total, fsum(estimates.values()))
+    return found, findings
 
 
 def _values(draws: pd.DataFrame | None, line: str) -> Floats:
