@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -14,7 +15,7 @@ _NOTHING = r"'', '-', '–', '—', 'null', 'NULL', '\N', '\n'"
 _NOT_GIVEN = "'na', 'NA', 'n/a', 'N/A', 'nan', 'NaN', 'nat', 'nd', 'n.d.', '?', '.'"
 _NO_DATE = "'0', '00000000', '00-00-0000', '0000-00-00', '9999-12-31', '99991231', '31-12-9999', '31129999'"
 _EXCEL_ERRORS = "'#N/A', '#REF!', '#VALUE!', '#VALEUR!', '#NAME?', '#NOM?', '#NOT_CALCULATED!'"
-_QUICK_MARK = {".": "quick_point", ",": "quick_comma", None: "quick_whole"}
+_PROVES_POINT = re.compile(r"-?[0-9]+\.(?:[0-9]{1,2}|[0-9]{4,})")
 
 
 class Parameters(dict[str, Any]):
@@ -72,24 +73,54 @@ class CellSql:
         return cell
 
     def quick(self) -> str:
+        """Each test on a text costs half as much as its cast: none is made for a sign that the file lacks."""
         if self.is_label:
             return self._label()
-        if self.kind == "date":
-            day_first = (self.conventions or self.settings).date_order == "dmy"
-            return f"{'quick_day_first' if day_first else 'quick_iso'}({self.t})"
+        return self._quick_date() if self.kind == "date" else self._quick_number()
+
+    def _may_hold(self, sign: str) -> bool:
+        changed = self.bound.setting in self.settings.values
+        return self.given and (sign not in self.sheet.lacks or changed or not self.in_file)
+
+    def _quick_date(self) -> str:
+        """Left to itself, a cast reads 31/05/24 as the year 31."""
+        cell = self.t
+        shape = f"{cell} LIKE '____-__-__'" if self._may_hold(" ") else f"strlen({cell}) = 10"
+        iso = f"WHEN {cell} >= '19' AND {cell} < '22' AND {shape} THEN TRY_CAST({cell} AS DATE)"
+        if (self.conventions or self.settings).date_order != "dmy":
+            return f"CASE {iso} END"
+        day_first = f"{cell} LIKE '__/__/20__' AND NOT ends_with({cell}, ' ')"
+        return f"CASE WHEN {day_first} THEN try_strptime({cell}, '%d/%m/%Y')::DATE {iso} END"
+
+    def _quick_number(self) -> str:
+        """Left to itself, a cast reads 1_2 as 12, +-1 as -1, and 1.234 as a little over one."""
+        cell, barred = self.t, ["_"] if self.kind == "money" else ["_", "+-"]
         mark = (self.conventions or self.settings).decimal if self.as_written else "."
-        cell = f"{_QUICK_MARK[mark] if mark or self.conventions else 'quick_sure'}({self.t})"
-        if self.kind == "money":
-            return f"TRY_CAST({cell} AS {self.money})"
-        return f"CASE WHEN NOT contains({self.t}, '+-') THEN TRY_CAST({cell} AS DOUBLE) END"
+        tests = []
+        if mark == "," or (mark is None and self.conventions):
+            barred.append(".")
+        elif mark is None and self._may_hold(".") and not self._starts_with_points():
+            tests.append(f"NOT regexp_matches({cell}, '^\\s*[-+]?[1-9]\\d?\\d?[.]\\d{{3}}\\s*$')")
+        tests += [f"NOT contains({cell}, '{sign}')" for sign in barred if self._may_hold(sign)]
+        number = f"replace({cell}, ',', '.')" if mark == "," else cell
+        cast = f"TRY_CAST({number} AS {self.money if self.kind == 'money' else 'DOUBLE'})"
+        plain = f"CASE WHEN {' AND '.join(tests)} THEN {cast} END" if tests else cast
+        if not (self.conventions and self.as_written and self.kind == "money" and self._may_hold(" ")):
+            return plain
+        return f"coalesce(TRY_CAST(unspaced({cell}) AS {self.money}), {plain})"
+
+    def _starts_with_points(self) -> bool:
+        """Whether the column's first cells prove a decimal point."""
+        at = self.bound.position
+        return any(_PROVES_POINT.fullmatch(row[at]) for row in self.sheet.sample if at is not None and at < len(row))
 
     def _label(self) -> str:
-        cell = f"trim({self.t})"
+        cell = f"trim({self.t})" if self._may_hold(" ") else self.t
         if "sheet" in self.sheet.facts:
             cell = rf"regexp_replace({cell}, '^(-?\d+[.]\d+)e0$', '\1')"
-        if self.required:
+        if self.required or not self.given:
             return f"nullif({cell}, '')"
-        return f"CASE WHEN {cell} NOT IN ({_NOTHING}, {_NOT_GIVEN}) THEN {cell} END"
+        return f"CASE WHEN strlen({cell}) > 4 OR {cell} NOT IN ({_NOTHING}, {_NOT_GIVEN}) THEN {cell} END"
 
     def words(self) -> str:
         """Null if the quick reading took the cell, or if the cell says that it is empty."""
@@ -133,5 +164,5 @@ class CellSql:
             return "false"
         empty = f"{self.v} IS NULL" if complete and self.required else "false"
         if self.is_label:
-            return f"{empty} OR coalesce(starts_with({self.t}, '#') AND {self.t} IN ({_EXCEL_ERRORS}), false)"
+            return f"{empty} OR coalesce({self.t} IN ({_EXCEL_ERRORS}), false)" if self._may_hold("#") else empty
         return f"{empty} OR {self.v} IS NULL AND ({self.w} IS NOT NULL OR {self.q} IS NOT NULL)"

@@ -47,8 +47,10 @@ class Conventions:
 
     def variables(self) -> dict[str, Any]:
         """What the macros of sql/load/spelled.sql read."""
+        fraction = rf"(?:[{self.decimal}]\d+)?" if self.decimal else ""
         return {
             "number_form": number_form(self.decimal, CURRENCIES.get(self.currency or "", ())),
+            "spaced_form": rf"-?[1-9]\d{{0,2}}(?:[ \xa0\x{{202f}}]\d{{3}})+{fraction}",
             "marks": ",.' " if self.decimal == "," else ".,' ",
             "date_order": self.date_order or "",
             "date_form": date_form(short_years=self.last_year is not None),

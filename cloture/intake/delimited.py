@@ -39,9 +39,11 @@ def open_text(upload: Upload, path: Path, scratch: Path, score: HeaderScore, *, 
     header = header_at(upload, head, number)
     facts = {"format": "text", "encoding": encoding, "delimiter": delimiter}
     plain = delimiter == "," and not re.search(rb'"-?\d+\.\d{3}"', start)
-    sheet = Sheet(header, number, _csv_query(delimiter, number, len(header)), path, facts, plain=plain)
-    if not careful and (rows := _regular_rows(path, delimiter, number, len(header))) is not None:
-        return replace(sheet, rows=rows)
+    sheet = Sheet(
+        header, number, _csv_query(delimiter, number, len(header)), path, facts, plain=plain, sample=head[number:]
+    )
+    if not careful and (census := _census(path, delimiter, number, len(header))):
+        return replace(sheet, rows=census[0], lacks=census[1])
     widths = Counter(len(row) for row in head[number:] if any(row))
     fitter = _Fitter(upload, delimiter, len(header), max(widths, key=widths.__getitem__, default=0))
     body = islice(_records(upload, path, delimiter), number, None)
@@ -102,14 +104,16 @@ def _open_quote(upload: Upload, row: int) -> UnreadableError:
     )
 
 
-def _regular_rows(path: Path, delimiter: str, header_row: int, width: int) -> int | None:
-    """The number of rows under the header, if each is one line of `width` cells with nothing odd around them."""
+def _census(path: Path, delimiter: str, header_row: int, width: int) -> tuple[int, frozenset[str]] | None:
+    """The number of rows under the header and the signs that they lack, if each is one plain line of `width` cells."""
+    lacks = set("_.# ")
     odd = [b"\x00", b"\x1a", *([] if delimiter == "\t" else [b"\t"])]
     ends = returns = delimiters = quoted = 0
     tail = b""
     for block in _body(path, header_row):
         if any(mark in block for mark in odd) or (not block.isascii() and any(m in block for m in _INVISIBLE)):
             return None
+        lacks -= {sign for sign in lacks if sign.encode() in block or not block.isascii()}
         codes = np.frombuffer(block, np.uint8)
         is_end, is_delimiter = codes == _NEWLINE, codes == ord(delimiter)
         if quoted or b'"' in block:
@@ -122,7 +126,8 @@ def _regular_rows(path: Path, delimiter: str, header_row: int, width: int) -> in
         returns += int(np.count_nonzero(codes == _RETURN)) if b"\r" in block else 0
         tail = (tail + block[-4096:])[-4096:]
     rows = ends - tail[len(tail.rstrip(b"\r\n")) :].count(b"\n") + 1
-    return rows if width > 1 and returns in (0, ends) and not quoted and delimiters == rows * (width - 1) else None
+    regular = width > 1 and returns in (0, ends) and not quoted and delimiters == rows * (width - 1)
+    return (rows, frozenset(lacks)) if regular else None
 
 
 def _body(path: Path, header_row: int) -> Iterator[bytes]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -58,8 +58,7 @@ def scorer(upload: Upload, extract: Extract) -> HeaderScore:
 def bind(upload: Upload, sheet: Sheet, columns: Sequence[Column]) -> list[Bound]:
     """Every missing column is reported at once."""
     keys = [header_key(cell) for cell in sheet.header]
-    claimed = {header_key(header): name for name, header in upload.settings.columns.items()}
-    claimed = {header_key(c.name): c.name for c in columns if c.name not in upload.settings.columns} | claimed
+    claimed = {header_key(name) for name in (*upload.settings.columns.values(), *(column.name for column in columns))}
     bound = [Bound(column, _position(upload, sheet, keys, column, claimed), column.name) for column in columns]
     supplied = {*upload.settings.constants, *([columns[0].name] if upload.settings.row_ids else [])}
     missing = [
@@ -72,15 +71,11 @@ def bind(upload: Upload, sheet: Sheet, columns: Sequence[Column]) -> list[Bound]
     return bound
 
 
-def _position(upload: Upload, sheet: Sheet, keys: list[str], column: Column, claimed: Mapping[str, str]) -> int | None:
+def _position(upload: Upload, sheet: Sheet, keys: list[str], column: Column, claimed: set[str]) -> int | None:
+    """An alias counts only where the column's own name is absent, and never for a header that is `claimed`."""
     names = [header_key(name) for name in names_of(upload, column)]
     aliases = {name for name in names[1:] if name not in claimed}
-    own = (
-        names[:1]
-        if column.name in upload.settings.columns or claimed.get(header_key(column.name)) == column.name
-        else []
-    )
-    found = [n for n, key in enumerate(keys) if key in own] or [n for n, key in enumerate(keys) if key in aliases]
+    found = [n for n, key in enumerate(keys) if key in names[:1]] or [n for n, key in enumerate(keys) if key in aliases]
     exact = [n for n in found if sheet.header[n] == upload.settings.columns.get(column.name)]
     if len(exact or found) > 1:
         raise upload.refusal(
@@ -95,6 +90,11 @@ def _position(upload: Upload, sheet: Sheet, keys: list[str], column: Column, cla
             cure=upload.cure(f"columns.{column.name}", '"…"'),
         )
     return next(iter(exact or found), None)
+
+
+def unused_headers(upload: Upload, sheet: Sheet, bound: Sequence[Bound]) -> list[str]:
+    used = {b.position for b in bound} | {position_of(upload, sheet, header) for header in upload.settings.only}
+    return [cell for position, cell in enumerate(sheet.header) if cell and position not in used]
 
 
 def position_of(upload: Upload, sheet: Sheet, header: str) -> int:

@@ -6,6 +6,7 @@ every spelling, under the conventions that the first rows prove; at the first fa
 
 from __future__ import annotations
 
+import json
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import closing
@@ -22,7 +23,7 @@ from cloture.core.findings import Finding
 from cloture.core.text import Text
 from cloture.intake.conventions import Conventions, decide
 from cloture.intake.decoding import damaged
-from cloture.intake.headers import Binder, Bound, bind, scorer
+from cloture.intake.headers import Binder, Bound, bind, scorer, unused_headers
 from cloture.intake.opening import open_sheet
 from cloture.intake.remarks import fault_findings, remarks
 from cloture.intake.rows import RowSql
@@ -35,6 +36,7 @@ from cloture.resources import query
 
 _SAMPLE_ROWS = 2_000
 _BATCH_ROWS = 122_880
+_CHUNK_ROWS = 1_000  # so few rows pass through DuckDB in one piece
 
 
 @dataclass(frozen=True)
@@ -72,8 +74,9 @@ class Reader:
 
     def __init__(self, connection: duckdb.DuckDBPyConnection, scratch: Path) -> None:
         self.connection, self.scratch = connection, scratch
-        connection.execute(query("load/quick"))
+        connection.execute(query("load/folded"))
         connection.execute("SET streaming_buffer_size = '48MB'")
+        connection.execute("SET disabled_optimizers = 'in_clause'")  # it turns a long IN list into a join
 
     def read(self, upload: Upload, extract: Extract, *, complete: bool = False) -> Reading:
         """A file with a row for each record. With `complete`, an empty required cell is an error."""
@@ -113,7 +116,7 @@ class Reader:
             target,
             sink.read,
             dict(sink.aside),
-            findings=[*sheet.findings, *(finding for finding, _ in faults), *remarks(upload, sink, conventions)],
+            findings=[*sheet.findings, *(finding for finding, _ in faults), *remarks(upload, sheet, sink, conventions)],
             offending=[row for _, rows in faults for row in rows],
             spellings=sink.spellings,
             blanks=sink.blanks,
@@ -133,6 +136,8 @@ class Reader:
         for name, value in conventions.variables().items() if conventions else ():
             self.connection.execute(f"SET VARIABLE {name} = $value", {"value": value})
         sql, parameters = rows.typed(conventions)
+        if rows.sheet.rows is not None and rows.sheet.rows > _CHUNK_ROWS:
+            self._require_file_order(sql, parameters)
         with (
             self.connection.sql(sql, params=parameters).to_arrow_reader(_BATCH_ROWS) as batches,
             closing(Sink(rows.upload, rows.bound, rows.sheet.header_row, batches.schema, target)) as sink,
@@ -143,6 +148,16 @@ class Reader:
                 sink.take(batch)
         return sink
 
+    def _require_file_order(self, sql: str, parameters: dict[str, Any]) -> None:
+        """Rows are numbered as they arrive. DuckDB keeps their order through scans and projections, and no further."""
+        plan = self.connection.execute(f"EXPLAIN (FORMAT json) {sql}", parameters).fetchall()[0][1]
+        steps = json.loads(plan)
+        while steps:
+            step = steps.pop()
+            if step["children"] and step["name"].upper() != "PROJECTION":
+                raise RuntimeError(f"DuckDB plans a {step['name']}, which would not keep the order of the rows")
+            steps += step["children"]
+
 
 def _is_malformed(error: Exception) -> bool:
     """Arrow hands on DuckDB's errors as OSError, without the number that a fault of the disk has."""
@@ -151,7 +166,6 @@ def _is_malformed(error: Exception) -> bool:
 
 def _facts(upload: Upload, sheet: Sheet, sink: Sink, conventions: Conventions) -> dict[str, Any]:
     """How the file was read, for the manifest. `set` lists what the user gave: the rest was detected."""
-    used = {b.position for b in sink.bound}
     skipped = {"title": max(sheet.header_row - 1, 0), **sink.skipped}
     return {
         "file": upload.name,
@@ -162,7 +176,7 @@ def _facts(upload: Upload, sheet: Sheet, sink: Sink, conventions: Conventions) -
         "two_digit_years_until": conventions.last_year,
         "currency": conventions.currency,
         "columns": {b.name: sheet.header[b.position] for b in sink.bound if b.position is not None},
-        "ignored_columns": [cell for position, cell in enumerate(sheet.header) if cell and position not in used],
+        "ignored_columns": unused_headers(upload, sheet, sink.bound),
         "skipped": {kind: count for kind, count in skipped.items() if count},
         "skipped_rows": dict(sink.skipped_rows),
         "set": upload.settings.model_dump(mode="json", exclude_defaults=True),

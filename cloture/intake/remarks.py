@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
+from difflib import get_close_matches
 from typing import Any
 
 from cloture.core.findings import Finding
 from cloture.core.text import Text
 from cloture.intake.conventions import Conventions
-from cloture.intake.headers import Bound
+from cloture.intake.headers import Bound, header_key, names_of, unused_headers
 from cloture.intake.sheet import Sheet
 from cloture.intake.sink import Fault, Sink
 from cloture.intake.upload import Upload, shown
@@ -119,8 +120,9 @@ def _further(faults: list[Fault], count: int) -> Text | str:
     )
 
 
-def remarks(upload: Upload, sink: Sink, conventions: Conventions) -> Iterator[Finding]:
+def remarks(upload: Upload, sheet: Sheet, sink: Sink, conventions: Conventions) -> Iterator[Finding]:
     """Every assumption made, and every row passed over that held something."""
+    yield from _unused_columns(upload, sheet, sink.bound)
     if conventions.doubtful_amount:
         yield upload.finding(
             "decimal_assumed",
@@ -164,6 +166,35 @@ def remarks(upload: Upload, sink: Sink, conventions: Conventions) -> Iterator[Fi
             "closing.toml.",
             count=sink.read.rows,
         )
+
+
+def _unused_columns(upload: Upload, sheet: Sheet, bound: Sequence[Bound]) -> Iterator[Finding]:
+    """A misspelt optional column would otherwise vanish, and its recoveries or reserves with it."""
+    unused = unused_headers(upload, sheet, bound)
+    for absent in (b for b in bound if b.position is None and b.column.kind in ("money", "number", "date")):
+        names = [header_key(name) for name in names_of(upload, absent.column)]
+        if near := [header for header in unused if _resembles(header_key(header), names)]:
+            yield upload.finding(
+                "column_not_recognised",
+                "warning",
+                "it has no column {name}, and '{header}' was not read. Say whether that is the one. {cure}",
+                "il n'a pas de colonne {name}, et « {header} » n'a pas été lue. Dites s'il s'agit d'elle. {cure}",
+                name=absent.name,
+                header=shown(near[0]),
+                cure=upload.cure(f"columns.{absent.name}", f'"{shown(near[0])}"', '""'),
+            )
+    if unused:
+        yield upload.finding(
+            "columns_ignored",
+            "info",
+            "these columns were not read: {headers}.",
+            "ces colonnes n'ont pas été lues : {headers}.",
+            headers=", ".join(map(shown, unused[:20])) + "…" * (len(unused) > 20),
+        )
+
+
+def _resembles(key: str, names: Sequence[str]) -> bool:
+    return any(len(name) >= 7 and name in key for name in names) or bool(get_close_matches(key, names, 1, 0.85))
 
 
 def _totals(upload: Upload, sink: Sink) -> Finding:

@@ -39,7 +39,7 @@ class RowSql:
         """sql/load/evidence.sql, on the first `limit` rows."""
         cells, parameters = self._cells(None)
         lists = ", ".join(
-            f"[{', '.join(cell.text() for cell in cells if cell.kind in kinds and cell.as_written)}]::VARCHAR[] AS {name}"
+            f"[{', '.join(c.text() for c in cells if c.kind in kinds and c.as_written)}]::VARCHAR[] AS {name}"
             for name, kinds in (("amounts", ["money"]), ("others", ["number", "integer"]), ("dates", ["date"]))
         )
         rows = f"FROM ({self.sheet.source}) WHERE {self._is_wanted(parameters)}" + (f" LIMIT {limit}" if limit else "")
@@ -115,7 +115,9 @@ class RowSql:
 def _is_named_total(cells: Sequence[CellSql]) -> str:
     """A line or an origin called Total: its rows repeat the others."""
     tests = {"line": f"lower(%s) IN ({_TOTAL_NAMES})", "origin": f"regexp_matches(lower(%s), '^{_TOTAL}')"}
-    return " OR ".join(tests[c.bound.name] % c.v for c in cells if c.bound.name in tests and c.in_file) or "false"
+    names = {cell.bound.name for cell in cells}
+    labels = [c for c in cells if c.bound.name in tests and c.in_file and (c.required or "origin" in names)]
+    return " OR ".join(tests[cell.bound.name] % cell.v for cell in labels) or "false"
 
 
 def _is_total(cells: Sequence[CellSql], any_fault: str) -> str:

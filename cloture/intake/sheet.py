@@ -28,7 +28,8 @@ class Sheet:
 
     Where `rows` is known, `r` is null: there are that many rows, which follow the header one by one.
     `typed` holds the columns whose numbers the format itself types. `plain` says that the file is CSV as programs
-    write it, where a point is a decimal point. `facts` is how the file was read, for the manifest.
+    write it, where a point is a decimal point. `sample` is the first rows, and `lacks` the signs known to be in no
+    cell. `facts` is how the file was read, for the manifest.
     """
 
     header: Sequence[str]
@@ -39,6 +40,8 @@ class Sheet:
     rows: int | None = None
     typed: frozenset[int] = frozenset()
     plain: bool = False
+    sample: Sequence[Row] = ()
+    lacks: frozenset[str] = frozenset()
     findings: Sequence[Finding] = field(default_factory=tuple)
 
 

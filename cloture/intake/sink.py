@@ -20,6 +20,7 @@ from cloture.intake.tally import Tally
 from cloture.intake.upload import Upload
 
 _SKIPPED_LISTED = 20
+_GROUP_ROWS = 122_880
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,7 @@ class Sink:
         }
         fields = [pa.field(b.name, kind) for b, kind in zip(bound, schema.types, strict=False)]
         self._schema = pa.schema([*fields, ("_file", pa.dictionary(pa.int8(), pa.string())), ("_row", pa.int64())])
+        self._pending: list[pa.RecordBatch] = []
         self._writer = pq.ParquetWriter(
             target,
             self._schema,
@@ -66,6 +68,7 @@ class Sink:
         )
 
     def close(self) -> None:
+        self._flush(1)
         self._writer.close()
 
     def take(self, batch: pa.RecordBatch) -> None:
@@ -117,7 +120,16 @@ class Sink:
             if bound.name in self.spellings:
                 self._count_spellings(bound.name, column)
         file = pa.DictionaryArray.from_arrays(np.zeros(len(batch), np.int8), pa.array([self.upload.name]))
-        self._writer.write_batch(pa.record_batch([*values, file, batch["r"]], schema=self._schema))
+        self._pending.append(pa.record_batch([*values, file, batch["r"]], schema=self._schema))
+        self._flush(_GROUP_ROWS)
+
+    def _flush(self, at_least: int) -> None:
+        """Row groups are of one size however the batches fall, so that a file always gives the same bytes."""
+        table = pa.Table.from_batches(self._pending, self._schema)
+        while len(table) >= at_least:
+            self._writer.write_table(table[:_GROUP_ROWS].combine_chunks())
+            table = table[_GROUP_ROWS:]
+        self._pending = table.to_batches()
 
     def _count_spellings(self, name: str, column: pa.Array) -> None:
         counts = pc.value_counts(column.drop_null())

@@ -20,6 +20,9 @@ class Tally:
         columns = dict.fromkeys([*self.amounts, *other.amounts])
         return Tally(self.rows + other.rows, {c: _EXACT.add(self.amount(c), other.amount(c)) for c in columns})
 
+    def __sub__(self, other: Tally) -> Tally:
+        return self + Tally(-other.rows, {column: _EXACT.minus(amount) for column, amount in other.amounts.items()})
+
     def amount(self, column: str) -> Decimal:
         return self.amounts.get(column, Decimal(0))
 

@@ -105,8 +105,8 @@ def _from_calendar_years(upload: Upload, cells: Sequence[Cell]) -> list[Cell]:
                 "triangle_age",
                 "origin {origin} has a value in {year}. Put origins down the rows and ages across; calendar years can "
                 "stand for ages only with yearly origins, from the origin's own year on.",
-                "l'origine {origin} a une valeur en {year}. Placez les origines en lignes et les âges en colonnes ; des "
-                "années civiles ne tiennent lieu d'âges qu'avec des origines annuelles, à partir de l'année d'origine.",
+                "l'origine {origin} a une valeur en {year}. Placez les origines en lignes et les âges en colonnes ; "
+                "des années civiles ne tiennent lieu d'âges qu'avec des origines annuelles, dès l'année d'origine.",
                 row=cell.row,
                 origin=cell.origin.label,
                 year=cell.age,

@@ -13,7 +13,7 @@ import pyarrow.parquet as pq
 from cloture.core.names import fold
 from cloture.intake import limits
 from cloture.intake.extracts.claims import MEASURES
-from cloture.intake.origins import Origin, dated_origin, parse_origin
+from cloture.intake.origins import PRIOR, Origin, dated_origin, parse_origin
 from cloture.intake.reader import Reading
 from cloture.intake.triangle_layout import parse_age
 from cloture.intake.upload import Upload, shown
@@ -57,7 +57,8 @@ def cells_of(reading: Reading) -> list[Cell]:
         line, origin = _label(upload, row, "line", "all"), origins[_origin_key(row)]
         for name in (name for name in money if row[name] is not None):
             measure = _measure(upload, row) if name == "value" or name in ages else name
-            age = None if measure == PREMIUM else ages[name][0] if name in ages else _age(upload, row)
+            ageless = measure == PREMIUM or (origin.label == PRIOR and name not in ages and row.get("age") is None)
+            age = None if ageless else ages[name][0] if name in ages else _age(upload, row)
             cells.append(Cell(line, measure, origin, age, row[name], upload.name, row["_row"]))
     return cells
 

@@ -62,7 +62,7 @@ def cumulative(upload: Upload, cells: Iterable[Cell]) -> tuple[list[Cell], list[
         triangles[cell.line, cell.measure][cell.origin].append(cell)
     kept, findings = [], []
     for (line, measure), rows in triangles.items():
-        ages = sorted({cell.age or 0 for row in rows.values() for cell in row})
+        ages = sorted({cell.age for row in rows.values() for cell in row if cell.age is not None})
         if max(len(rows), len(ages)) > limits.TRIANGLE_SIDE:
             raise upload.too_large("origins or ages a triangle", "origines ou âges par triangle", limits.TRIANGLE_SIDE)
         name = f"{shown(line)}, {measure}"
@@ -114,7 +114,7 @@ def _padding(rows: Rows) -> list[Cell]:
 
 def _added_up(upload: Upload, name: str, row: Sequence[Cell], ages: Sequence[int]) -> list[Cell]:
     for cell, age in zip(row, ages, strict=False):
-        if cell.age != age:
+        if cell.age != age and cell.origin.label != PRIOR:
             raise upload.refusal(
                 "unknown_increment",
                 "{name}, origin {origin}: the amount at {age} months is unknown, so later ones cannot be added up. "

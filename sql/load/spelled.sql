@@ -1,4 +1,4 @@
--- Grain: one cell. Every other spelling of a number or a date; NULL if it cannot be read.
+-- Grain: one cell. Every spelling of a number or a date that a plain cast does not read; NULL if it cannot be read.
 -- The variables hold the file's conventions (cloture/intake/conventions.py).
 
 -- In lower case, with one kind of space, minus sign and digit.
@@ -8,6 +8,13 @@ CREATE OR REPLACE TEMP MACRO words(cell) AS
         chr(160) || chr(8199) || chr(8201) || chr(8239) || '−–—’٠١٢٣٤٥٦٧٨٩',
         '    ---''0123456789'
     );
+
+-- The commonest spelling after the plain one, 1 234,50, at a fraction of the cost of number_text.
+CREATE OR REPLACE TEMP MACRO unspaced(cell) AS
+    CASE
+        WHEN regexp_full_match(cell, getvariable('spaced_form'))
+        THEN cell.replace(' ', '').replace(chr(160), '').replace(chr(8239), '').replace(',', '.')
+    END;
 
 -- A number in the spelling that a cast reads.
 CREATE OR REPLACE TEMP MACRO number_text(w) AS

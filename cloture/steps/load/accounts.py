@@ -14,6 +14,9 @@ from cloture.intake.reader import Reading
 from cloture.intake.tally import Tally, total
 from cloture.steps.load.records import Records
 
+# The date that puts a record after the valuation date. It stays in the snapshot, and the close leaves it out.
+DATED_BY = {"claims": "report_date", "transactions": "date", "policies": "start_date"}
+
 _REASONS = ("filtered", "superseded", "later", "unreadable")
 _OFFENDING = ("check", "severity", "extract", "file", "row", "record", "column", "value")
 _AS_READ = ("format", "sheet", "encoding", "delimiter", "decimal", "date_order")
@@ -24,14 +27,6 @@ def account(name: str, records: Records, kept: Tally, snapshots: Mapping[str, Sn
     read, aside = records.read, total(records.aside.values())
     findings = records.findings if read.ties_to(kept + aside) else [*records.findings, _untied(name, read, kept, aside)]
     tallies = {"read": read, "kept": kept, "set_aside": aside}
-    figures = [Figure(f"intake.rows_{what}", tally.rows, segment=name) for what, tally in tallies.items()]
-    amounts = {what: _by_amount(records, tally) for what, tally in tallies.items()}
-    figures += [
-        Figure(f"intake.amount_{what}", amount, segment=f"{name}.{column}")
-        for what, sums in amounts.items()
-        for column, amount in sums.items()
-        if name != "triangles"
-    ]
     tallies |= {reason: records.aside.get(reason, Tally()) for reason in _REASONS}
     tables = {
         "offending_rows": _typed([row | {"extract": name} for row in records.offending], _OFFENDING, "row"),
@@ -41,12 +36,26 @@ def account(name: str, records: Records, kept: Tally, snapshots: Mapping[str, Sn
         "rows_reconciled": _reconciliation(name, records, tallies),
     }
     return Result(
-        figures,
+        _figures(name, records, kept) if name in DATED_BY else [],
         {title: table for title, table in tables.items() if table is not None},
         findings,
         snapshots=snapshots,
         notes={f"read:{name}": [reading.facts | {"rows": reading.read.rows} for reading in records.readings]},
     )
+
+
+def _figures(name: str, records: Records, kept: Tally) -> list[Figure]:
+    """Without what is dated after the valuation date, which may move no figure: yearly columns may run past it."""
+    aside = total(tally for reason, tally in records.aside.items() if reason != "later")
+    yearly = any(part.settings.layout == "yearly" for part in records.parts)
+    figures = []
+    for what, tally in {"read": records.read - records.aside["later"], "kept": kept, "set_aside": aside}.items():
+        amounts = {} if yearly else _by_amount(records, tally)
+        figures.append(Figure(f"intake.rows_{what}", tally.rows, segment=name))
+        figures += [
+            Figure(f"intake.amount_{what}", sum_, segment=f"{name}.{column}") for column, sum_ in amounts.items()
+        ]
+    return figures
 
 
 def _by_amount(records: Records, tally: Tally) -> dict[str, float]:

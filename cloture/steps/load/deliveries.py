@@ -25,8 +25,8 @@ _CHECKS: Checks = {
         Text(
             "this movement is not dated in the month of its delivery. It counts at its own date: check that no other "
             "delivery holds it.",
-            "ce mouvement n'est pas daté du mois de sa livraison. Il compte à sa propre date : vérifiez qu'aucune autre "
-            "livraison ne le contient.",
+            "ce mouvement n'est pas daté du mois de sa livraison. Il compte à sa propre date : vérifiez qu'aucune "
+            "autre livraison ne le contient.",
         ),
     ),
 }

@@ -25,7 +25,7 @@ from cloture.intake.upload import UnreadableError, Upload
 from cloture.intake.yearly import bind_yearly
 from cloture.settings.extracts import file_columns
 from cloture.steps.load import deliveries, history
-from cloture.steps.load.accounts import account
+from cloture.steps.load.accounts import DATED_BY, account
 from cloture.steps.load.records import Checks, Records, date_sql
 from cloture.store.site import Site
 
@@ -34,7 +34,7 @@ _CHECKS: Checks = {
     "empty_paid": (
         "warning",
         Text(
-            "this row has a recovery or a reserve and no payment, which was read as 0. If a payment is missing, add it.",
+            "this row has a recovery or a reserve, and its empty payment was read as 0. If one is missing, add it.",
             "cette ligne porte un recours ou une provision sans règlement, lu comme 0. S'il en manque un, ajoutez-le.",
         ),
     )
@@ -87,14 +87,16 @@ def _assemble(records: Records, name: str, calendar: Calendar) -> tuple[Tally, d
     extract = file_columns(name, settings)
     records.stack()
     if records.refused or name == "triangles":
-        return records.tally(), {} if records.refused else _triangles(records, calendar)
+        return records.split()[0], {} if records.refused else _triangles(records, calendar)
     for column in records.readings[0].spellings:
         records.respell(column, respellings(records.spellings(column)))
     if any(part.month for part in records.parts):
         deliveries.join_months(records, extract)
-    if settings.layout == "snapshots":
-        records.set_aside("later", f"valuation_date > {date_sql(calendar.period.end)}")
-    kept = records.tally()
+    dated_by = "valuation_date" if settings.layout == "snapshots" else DATED_BY.get(name, "NULL")
+    later = f"{dated_by} > {date_sql(calendar.period.end)}"
+    kept, records.aside["later"] = records.split(later)
+    if settings.layout != "rows":
+        records.then(f"FROM {{before}} WHERE NOT {later}")
     if settings.layout == "yearly":
         history.unfold_years(records, calendar.period, calendar.year_end)
     if settings.layout != "rows":

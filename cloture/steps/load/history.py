@@ -46,8 +46,8 @@ _CHECKS: Checks = {
     "claim_vanished": _warning(
         "this claim is in no later valuation. Its payments are kept; from the next valuation it is closed, with no "
         "reserve. Check that it was not lost or renumbered.",
-        "ce sinistre ne figure dans aucun arrêté ultérieur. Ses règlements sont conservés ; dès l'arrêté suivant il est "
-        "clos, sans provision. Vérifiez qu'il n'a été ni perdu ni renuméroté.",
+        "ce sinistre ne figure dans aucun arrêté ultérieur. Ses règlements sont conservés ; dès l'arrêté suivant il "
+        "est clos, sans provision. Vérifiez qu'il n'a été ni perdu ni renuméroté.",
     ),
     "reserve_carried": _warning(
         "this claim is in no later valuation, and keeps its last reserve. If it is closed, deliver it with a reserve "

@@ -9,6 +9,7 @@ from typing import Any
 
 import duckdb
 import pyarrow as pa
+import pyarrow.parquet as pq
 
 from cloture.core.findings import Finding, Severity
 from cloture.core.results import Snapshot
@@ -89,16 +90,21 @@ class Records:
                 f"FROM {{before}} AS r LEFT JOIN {table} AS s ON r.{column} = s.old"
             )
 
-    def tally(self, view: str = "records", where: str = "true") -> Tally:
+    def split(self, condition: str = "false") -> tuple[Tally, Tally]:
+        """The tallies of the records that do not meet a condition, and of those that do."""
         money = list(self.read.amounts)
         sums = "".join(f', coalesce(sum("{column.replace(chr(34), chr(34) * 2)}"), 0)' for column in money)
-        count, *amounts = self.connection.execute(f"SELECT count(*){sums} FROM {view} WHERE {where}").fetchall()[0]
-        return Tally(count, dict(zip(money, amounts, strict=True)))
+        sql = f"SELECT coalesce({condition}, false), count(*){sums} FROM records GROUP BY 1"
+        found = {
+            meets: Tally(count, dict(zip(money, amounts, strict=True)))
+            for meets, count, *amounts in self.connection.execute(sql).fetchall()
+        }
+        return found.get(False, Tally()), found.get(True, Tally())
 
     def set_aside(self, reason: str, condition: str) -> None:
         """Take out the rows that meet a condition, which may use window functions."""
         self.then(f"SELECT *, coalesce({condition}, false) AS _aside FROM {{before}}")
-        self.aside[reason] += self.tally(where="_aside")
+        self.aside[reason] += self.split("_aside")[1]
         self.then("SELECT * EXCLUDE (_aside) FROM {before} WHERE NOT _aside")
 
     def check(self, failing: str, checks: Checks, **parameters: Any) -> None:
@@ -126,7 +132,7 @@ class Records:
     def snapshot(self, name: str, columns: Sequence[str]) -> Snapshot:
         """The records, in the files' order. One file that needed no change is kept as it was written."""
         if self.views == 1 and len(self.readings) == 1:
-            rows = self.read.rows - total(self.aside.values()).rows
+            rows = pq.read_metadata(self.readings[0].path).num_rows
             return self.site.keep_snapshot(name, self.readings[0].path, rows)
         listed = ", ".join(f'"{column}"' for column in (*columns, "_file", "_row"))
         return self.write(name, f"SELECT {listed} FROM records ORDER BY _part, _row")
