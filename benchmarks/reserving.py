@@ -68,7 +68,8 @@ def _mack() -> Row:
 
     def theirs() -> np.ndarray:
         developed = cl.Development(sigma_interpolation="mack").fit_transform(triangles)
-        return cl.MackChainladder().fit(developed).total_mack_std_err_.to_numpy().ravel()
+        fit = cl.MackChainladder().fit(developed)
+        return np.hypot(fit.total_process_risk_.values[..., -1], fit.total_parameter_risk_.values[..., -1]).ravel()
 
     def ours() -> tuple[np.ndarray, np.ndarray]:
         model = mack_arrays(values)

@@ -115,8 +115,8 @@ def degrees_of_freedom(cells: Flags) -> int:
 def _require_positive(triangle: Triangle) -> None:
     if len(bad := np.argwhere(triangle.increments <= 0)):
         raise cannot(
-            "It needs positive increments, and {count} are not (the first: origin {origin}, age {age}).",
-            "Il exige des incréments positifs, et {count} ne le sont pas (le premier : exercice {origin}, âge {age}).",
+            "Increments must be positive, unlike origin {origin}, age {age} ({count} in all).",
+            "Les incréments doivent être positifs, contrairement à l'exercice {origin}, âge {age} ({count} en tout).",
             count=len(bad),
             origin=triangle.origins[bad[0, 0]],
             age=triangle.ages[bad[0, 1]],

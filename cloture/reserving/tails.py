@@ -26,7 +26,7 @@ def close_with_charge(triangle: Triangle, charge: Floats, origins: int = 1) -> T
     is 1 / its settled share. The method takes the case reserves of these origins to be adequate.
     """
     oldest = np.arange(len(triangle.origins)) < origins
-    lacking = oldest & (np.isnan(charge) | (triangle.occurred < 1))
+    lacking = oldest & (np.isnan(charge) | (triangle.latest_age < min(triangle.period, triangle.ages[-1])))
     if lacking.any():
         raise cannot(
             "A tail from the charge needs the incurred amount of origins {origins}, which must be complete. "

@@ -1,10 +1,12 @@
 """A steady portfolio has the same, true, reserve at any month end and any grain."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import cloture
-from tests.triangles.cases import MONTHLY, steady, steady_payments
+from cloture.triangles.experience import Experience
+from tests.triangles.cases import MONTHLY, as_extract, steady, steady_payments
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -74,3 +76,19 @@ def test_errors_shrink_with_the_share_that_has_occurred():
     assert part["parameter_se"] == pytest.approx(whole["parameter_se"] / 2)
     assert (part["process_se"] / whole["process_se"]) ** 2 == pytest.approx(part["reserve"] / whole["reserve"])
     assert part["cdr_se"] < whole["cdr_se"]
+
+
+def test_a_line_in_its_first_year_is_not_given_a_negative_reserve():
+    paid = at(6, years=1)
+    table = cloture.reserve(paid)
+    assert table.loc["total", "reserve"] == 0
+    assert "tail_needed" in table.attrs["findings"][0]
+    assert cloture.reserve(paid, incurred=3 * paid, tail="charge").loc["total", "reserve"] == pytest.approx(
+        2 * paid.iloc[0, 0]
+    )
+
+
+def test_the_share_that_has_occurred_may_come_with_the_triangles():
+    share = pd.DataFrame({"measure": ["occurred_share"], "origin": "2025", "value": 0.4})
+    experience = Experience.from_table(pd.concat([as_extract(at(6)), share]).assign(period=12))
+    assert experience.occurred.tolist() == [1, 1, 1, 1, 1, 0.4]

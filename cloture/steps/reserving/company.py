@@ -104,6 +104,3 @@ def _tell_unbooked(sheet: Sheet, by_line: Result, lines: Sequence[str]) -> None:
             lines=listed(line for line in lines if line not in certified),
         )
         sheet.tell([finding])
-
-
-_matrix = correlation_matrix

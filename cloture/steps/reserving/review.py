@@ -114,14 +114,16 @@ def _on_the_tail(methods: Methods) -> Iterator[Finding]:
         sign = Text("older origins still hold {v:,.0f}", "les exercices antérieurs portent encore {v:,.0f}", v=older)
     elif np.isnan(case) and last_year > 1 + _MATERIAL:
         sign = Text("the last year still adds {v:.1%}", "la dernière année ajoute encore {v:.1%}", v=last_year - 1)
+    elif np.isnan(case) and len(paid.ages) == 1 and active.any():
+        sign = Text("its triangle has a single age", "son triangle n'a qu'un âge")
     else:
         return
     yield warning(
         "tail_needed",
         "This line needs a tail: {sign}, yet the chain ladder expects nothing after {age} months. Set one under "
-        "[[reserving.judgement]].",
+        "[[reserving.judgement]], or with the tail option outside a close.",
         "Cette branche demande une queue de développement : {sign}, or le chain ladder n'attend plus rien après "
-        "{age} mois. Fixez-en une sous [[reserving.judgement]].",
+        "{age} mois. Fixez-en une sous [[reserving.judgement]], ou par l'option tail hors arrêté.",
         sign=sign,
         age=paid.ages[-1],
     )
