@@ -18,12 +18,16 @@ class Shape(Section):
     """How one line's triangles are cut."""
 
     grain: Literal["year", "quarter", "month"] | None = Field(
-        None, description="Years by default; a line given as triangles keeps its own grain"
+        default=None, description="Years by default; a line given as triangles keeps its own grain"
     )
     origin: Literal["accident", "report", "underwriting"] = "accident"
-    max_origins: int | None = Field(None, ge=2, le=MOST_ORIGINS, description="Older origins are grouped as `prior`")
-    history_starts: date | None = Field(None, description="The extract holds no payment made before this date")
-    opening_balances: bool = Field(False, description="A claim's first transaction carries all that was paid before")
+    max_origins: int | None = Field(
+        default=None, ge=2, le=MOST_ORIGINS, description="Older origins are grouped as `prior`"
+    )
+    history_starts: date | None = Field(default=None, description="The extract holds no payment made before this date")
+    opening_balances: bool = Field(
+        default=False, description="A claim's first transaction carries all that was paid before"
+    )
     off_cycle: Literal["refuse", "interpolate"] = "refuse"
 
 

@@ -21,11 +21,11 @@ class Waiver(Signed):
 class Sampling(Section):
     """The review of claim files. The tolerable error rate is `expected_rate + precision`."""
 
-    expected_rate: float = Field(0.10, gt=0, le=0.5)
-    precision: float = Field(0.05, ge=0.005, lt=0.5)
-    confidence: float = Field(0.95, ge=0.5, lt=1)
+    expected_rate: float = Field(default=0.10, gt=0, le=0.5)
+    precision: float = Field(default=0.05, ge=0.005, lt=0.5)
+    confidence: float = Field(default=0.95, ge=0.5, lt=1)
     strata: list[Literal["line", "kind", "sector", "origin"]] = Field(default=["kind"])
-    tolerance: float = Field(0.005, ge=0, description="A difference up to this amount is no error")
+    tolerance: float = Field(default=0.005, ge=0, description="A difference up to this amount is no error")
 
 
 class ValidationSettings(Section):
@@ -35,4 +35,4 @@ class ValidationSettings(Section):
     late_report_months: int = Field(60, ge=1, le=1200)
     dormant_months: int = Field(36, ge=1, le=1200)
     size_bands: list[float] | None = Field(None, description="Upper ends of the portfolio's bands of case reserve")
-    sampling: Sampling = Field(default_factory=lambda: Sampling())
+    sampling: Sampling = Field(default_factory=Sampling)

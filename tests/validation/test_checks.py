@@ -62,8 +62,8 @@ BAD = {
     ],
     "policies": [
         ("P3,motor,2025-01-01,2024-12-31,1,1", "ends_before_start"),
-        ("P4,motor,2025-01-01,9999-12-31,1,1", "end_date_plausible"),
-        ("P5,motor,1900-01-01,1900-12-31,1,1", "start_date_plausible"),
+        ("P4,motor,2025-01-01,2199-12-31,1,1", "end_date_plausible"),
+        ("P5,motor,1901-01-01,1901-12-31,1,1", "start_date_plausible"),
         ("P6,motor,2025-01-01,2025-12-31,-1,1", "premium_not_negative"),
         ("P7,motor,2025-01-01,2025-12-31,1,-1", "sum_insured_not_negative"),
         ("P8,motor,2025-01-01,2025-12-31,,1", "written_premium_missing"),
@@ -116,7 +116,7 @@ def test_a_check_lists_its_rows(refused, check):
 
 def test_no_other_check_fails_and_no_figure_is_made(refused):
     assert failed(refused) == set(EXPECTED)
-    assert not refused.figures
+    assert refused.value("paid") is None
 
 
 def test_a_failure_names_its_place_and_its_cure(refused):

@@ -78,7 +78,7 @@ def test_the_portfolio_is_described_as_pandas_describes_it(workspace, book):
     for breakdown, by in (("kind", ["kind"]), ("sector", ["sector"]), ("size", ["origin", "up_to"])):
         groups = claims.query("line == 'a'").groupby(by, dropna=False)["case_reserve"]
         expected = groups.agg(["count", "mean", "std", "max", "sum"]).to_numpy()
-        found = result.tables["portfolio"].query("line == 'a' and breakdown == @breakdown")
+        found = result.tables["portfolio"].query(f"line == 'a' and breakdown == '{breakdown}'")
         np.testing.assert_allclose(found[["claims", "mean", "deviation", "maximum", "total"]], expected, rtol=1e-9)
     assert result.value("open_claims") == 400
 

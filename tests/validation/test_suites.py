@@ -19,6 +19,7 @@ from cloture.intake.validation.register import Rulings
 from cloture.intake.validation.suites import expectations
 from cloture.steps.triangles.as_at import Valuation
 from cloture.steps.validation.extract import check_extract
+from cloture.store.fingerprint import versions
 from tests.triangles_sql.books import stored
 from tests.validation.checking import CLEAN, checked, errors, message, offenders
 
@@ -178,6 +179,7 @@ def test_a_workspace_adds_a_suite_and_a_rerun_does_not_import_the_library(tmp_pa
     assert "transactions.csv, row 2 (A; paid = 300.00)" in message(result, "transactions.paid_be_between")
     again = (
         "import pathlib, sys; from tests.validation.checking import *\n"
+        f"sys.modules['cloture.store.fingerprint']._code_digest = lambda: {versions()['code']!r}\n"
         f"print(*errors(checked(pathlib.Path({str(tmp_path)!r}), **CLEAN)), 'great_expectations' in sys.modules)"
     )
     printed = subprocess.run([sys.executable, "-c", again], capture_output=True, text=True, check=True).stdout

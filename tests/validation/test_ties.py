@@ -3,8 +3,13 @@
 import numpy as np
 import pytest
 
+from cloture.core.period import Period
+from cloture.core.results import Result
+from cloture.intake.validation.register import Rulings
+from cloture.steps.triangles.as_at import Valuation
+from cloture.steps.validation.history import compare_history
 from tests.support import close, make_workspace
-from tests.triangles_sql.books import triangle
+from tests.triangles_sql.books import stored, triangle
 from tests.validation.checking import CLAIMS, CLEAN, MOVES, checked, errors, message, offenders
 
 FIRE = triangle("10,30 / 15", first=2024, line="fire")
@@ -58,3 +63,14 @@ def test_restated_history_is_traced_to_claims_and_cells(tmp_path):
     assert "4 cases in all" in message(result, "history.claims_restated")
     assert "fire, paid, 2024, 12; 10.00 → 11.00" in message(result, "history.cells_restated")
     assert not errors(result)
+
+
+def test_snapshots_without_the_previous_date_are_not_called_restated(tmp_path):
+    def snapshots(day):
+        return stored(
+            tmp_path, claims=CLAIMS, transactions=f"claim_id,date,paid\nA,{day},5\n", valuations=f"date\n{day}"
+        )
+
+    (site, today), (_, before) = snapshots("2025-12-31"), snapshots("2025-11-30")
+    result = compare_history(site, today, Result(snapshots=before), Valuation(Period(2025, 11)), Rulings())
+    assert set(result.tables["checks"]["status"]) == {"not_run"}

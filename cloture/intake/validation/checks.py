@@ -21,6 +21,16 @@ RISKS = {
     "embezzlement": Text("Embezzlement", "Détournement de fonds"),
     "change_of_law": Text("Change of law", "Changement de législation"),
 }
+_COLUMN_FAULTS = {
+    "missing": (
+        "{column} is empty. Fill it in, or remove the row.",
+        "{column} est vide. Renseignez cette colonne ou supprimez la ligne.",
+    ),
+    "not_finite": (
+        "{column} is not a finite number. Correct it.",
+        "{column} n'est pas un nombre fini. Corrigez cette valeur.",
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -58,23 +68,9 @@ def not_empty(extract: Extract) -> Check:
     return Check(f"{extract.name}.empty", extract.name, "error", "archive", message, waived="nothing")
 
 
-def filled(extract: Extract, column: Column) -> Check:
-    message = Text(
-        "{column} is empty. Fill it in, or remove the row.",
-        "{column} est vide. Renseignez cette colonne ou supprimez la ligne.",
-        column=column.name,
-    )
-    name = f"{extract.name}.{column.name}_missing"
-    return Check(name, extract.name, "error", "keying_error", message, column.name, "set_aside")
-
-
-def finite(extract: Extract, column: Column) -> Check:
-    message = Text(
-        "{column} is not a finite number. Correct it.",
-        "{column} n'est pas un nombre fini. Corrigez cette valeur.",
-        column=column.name,
-    )
-    name = f"{extract.name}.{column.name}_not_finite"
+def of_column(extract: Extract, column: Column, fault: Literal["missing", "not_finite"]) -> Check:
+    message = Text(*_COLUMN_FAULTS[fault], column=column.name)
+    name = f"{extract.name}.{column.name}_{fault}"
     return Check(name, extract.name, "error", "keying_error", message, column.name, "set_aside")
 
 

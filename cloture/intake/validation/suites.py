@@ -77,12 +77,17 @@ def _implied(extract: Extract) -> list[Expectation]:
     return [
         expect(checks.not_empty(extract), "expect_table_row_count_to_be_between", min_value=1),
         *(
-            expect(checks.filled(extract, c), "expect_column_values_to_not_be_null")
+            expect(checks.of_column(extract, c, "missing"), "expect_column_values_to_not_be_null")
             for c in extract.columns
             if c.required
         ),
         *(
-            expect(checks.finite(extract, c), "expect_column_values_to_be_between", min_value=-most, max_value=most)
+            expect(
+                checks.of_column(extract, c, "not_finite"),
+                "expect_column_values_to_be_between",
+                min_value=-most,
+                max_value=most,
+            )
             for c in extract.columns
             if c.kind == "number"
         ),

@@ -75,8 +75,8 @@ def _checks(checks: pd.DataFrame) -> list[Block]:
     summary = Text(
         "Of {all} checks, {passed} passed, {error} blocked the close, {waived} were waived, {warning} warned and "
         "{not_run} had no data to work on.",
-        "Sur {all} contrôles : {passed} sans anomalie, {error} en blocage, {waived} en dérogation, {warning} en alerte et "
-        "{not_run} sans données à contrôler.",
+        "Sur {all} contrôles : {passed} sans anomalie, {error} en blocage, {waived} en dérogation, {warning} en "
+        "alerte et {not_run} sans données à contrôler.",
         all=len(checks),
         **{status: int((checks["status"] == status).sum()) for status in _STATUSES},
     )

@@ -131,7 +131,8 @@ def _publish(lines: list[LineCells], premiums: Mapping[str, Premiums]) -> Result
     cells = {line.line: line for line in lines}
     names = sorted({*cells, *premiums})
     years = [row for name in names for row in _calendar_years(name, cells.get(name), premiums.get(name))]
-    figures = [figure for part in (*lines, *premiums.values()) for figure in part.figures()]
+    figures = [figure for line in lines for figure in line.figures()]
+    figures += [figure for line in premiums.values() for figure in line.figures()]
     figures += [
         Figure("premium.earned", earned, name)
         for name, back, *_, earned in years

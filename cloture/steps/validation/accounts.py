@@ -84,7 +84,7 @@ def _balance(name: str, read: Totals, left: Totals, kept: Totals, aside: Totals 
     parts = [(r, k, remaining - k, a) for r, remaining, k, a in zip(read, left, kept, aside, strict=True)]
     if any(whole != sum(rest) for whole, *rest in parts):
         raise ClotureError(f"The rows of {name} that were kept and set aside do not add up to those read: {parts}.")
-    amounts = [(column, *sums) for column, sums in zip(_amounts(name), parts[1:], strict=True)]
+    amounts: list[tuple] = [(column, *sums) for column, sums in zip(_amounts(name), parts[1:], strict=True)]
     return [(name, *parts[0], *amount) for amount in amounts or [(None,) * 5]]
 
 

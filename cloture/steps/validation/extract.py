@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 _TRIANGLE_CHECKS = ("triangles.age_missing", "triangles.stale", "triangles.incurred_mismatch")
 # The columns that two rows must share, of which the first has to be filled in.
-_REPEATS = {
+_REPEATS: dict[str, dict[str, tuple[str, ...]]] = {
     "claims": {"claims.reported_twice": ("policy_id", "accident_date")},
     "transactions": {
         "transactions.duplicate_id": ("transaction_id", "claim_id"),
