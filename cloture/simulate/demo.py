@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from importlib import import_module, util
 from pathlib import Path
 
 import pandas as pd
@@ -16,8 +15,6 @@ from cloture.simulate.book import DEFAULT_SEED, Book, simulate
 from cloture.simulate.delivery import Delivery
 
 PERIODS = (Period(2025, 11), Period(2025, 12))
-
-_SUBJECTS = ("validation", "reserving", "valuation", "ranges", "annuities", "reinsurance", "life", "solvency")
 
 _COMPANY = """\
 # A simulated insurer: no figure here describes a real company or person.
@@ -49,8 +46,10 @@ def write_demo(folder: Path, *, seed: int = DEFAULT_SEED, scale: float = 1.0, la
 
 
 def _subjects() -> list[Callable[[Book, Period], Delivery]]:
-    modules = [f"cloture.simulate.{name}" for name in _SUBJECTS]
-    return [import_module(module).deliver for module in modules if util.find_spec(module)]
+    """Each subject's share of the demo. They are imported here because they may read `PERIODS`."""
+    from cloture.simulate import annuities, reinsurance, reserving, solvency, validation, valuation
+
+    return [subject.deliver for subject in (validation, reserving, valuation, annuities, reinsurance, solvency)]
 
 
 def _write_csv(frame: pd.DataFrame, path: Path) -> None:

@@ -19,7 +19,7 @@ from tasks import movement as tasks
 
 _FIRST = Text("There is no earlier close to compare with.", "Il n'y a pas d'arrêté antérieur à comparer.")
 _OTHER_UNIT = Text(
-    "The currency or amounts_in has changed since the previous close, so there is no analysis of change and no journal.",
+    "The currency or amounts_in has changed since the previous close, so there is no analysis of change or journal.",
     "La devise ou amounts_in a changé depuis l'arrêté précédent : il n'y a ni analyse de la variation ni journal.",
 )
 _RECUT = Text(
