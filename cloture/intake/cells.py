@@ -116,6 +116,8 @@ class CellSql:
 
     def _label(self) -> str:
         cell = f"trim({self.t})" if self._may_hold(" ") else self.t
+        if self._may_hold("é"):
+            cell = f"nfc_normalize({cell})"
         if "sheet" in self.sheet.facts:
             cell = rf"regexp_replace({cell}, '^(-?\d+[.]\d+)e0$', '\1')"
         if self.required or not self.given:

@@ -105,8 +105,11 @@ def _open_quote(upload: Upload, row: int) -> UnreadableError:
 
 
 def _census(path: Path, delimiter: str, header_row: int, width: int) -> tuple[int, frozenset[str]] | None:
-    """The number of rows under the header and the signs that they lack, if each is one plain line of `width` cells."""
-    lacks = set("_.# ")
+    """The number of rows under the header and the signs that they lack, if each is one plain line of `width` cells.
+
+    Any character beyond ASCII counts as all the signs.
+    """
+    lacks = set("_.# é")
     odd = [b"\x00", b"\x1a", *([] if delimiter == "\t" else [b"\t"])]
     ends = returns = delimiters = quoted = 0
     tail = b""

@@ -44,7 +44,8 @@ def discover(
     }
     found: dict[str, tuple[Path | Source, ...]] = {}
     for name in EXTRACTS:
-        entries, files = settings.of(name), []
+        entries = settings.of(name)
+        files: list[Path | Source] = []
         for entry in entries:
             for month in _months(name, entry, period):
                 present: Sequence[Path | Source] = _present(root, name, entry, month, named)

@@ -1,22 +1,23 @@
 """Read one file into typed Parquet.
 
 A clean file takes one streaming pass of strict casts. At the first row that needs more, the pass starts again with
-every spelling, under the conventions that the first rows prove; at the first fault, under those of the whole file.
+every spelling, under the conventions that the first rows prove; if that leaves faults, under those of the whole file.
 """
 
 from __future__ import annotations
 
 import json
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass
-from math import inf
 from pathlib import Path
 from tempfile import mkdtemp
 from typing import Any
 
 import duckdb
+import pyarrow as pa
 
 from cloture.core.errors import DataError
 from cloture.core.findings import Finding
@@ -34,6 +35,7 @@ from cloture.intake.tally import Tally
 from cloture.intake.upload import Upload
 from cloture.resources import query
 
+_NOT_THE_FILE = re.compile("(Out of Memory|IO|Binder|Catalog|Parser|INTERNAL|INTERRUPT) Error")
 _SAMPLE_ROWS = 2_000
 _BATCH_ROWS = 122_880
 _CHUNK_ROWS = 1_000  # so few rows pass through DuckDB in one piece
@@ -65,6 +67,10 @@ class Reading:
             raise DataError(Text("\n".join(error.en for error in errors), "\n".join(error.fr for error in errors)))
 
 
+class _NotPlainError(Exception):
+    """A row needs more than strict casts."""
+
+
 class _MiscountedError(Exception):
     """DuckDB gave another number of rows than the file has lines."""
 
@@ -90,22 +96,13 @@ class Reader:
             sheet = open_sheet(upload, folder, score, extract, careful=careful)
             try:
                 return self._read(RowSql(upload, sheet, binder(sheet), complete), folder / "records")
-            except (duckdb.InvalidInputException, _MiscountedError, OSError) as error:
+            except (duckdb.Error, pa.ArrowInvalid, _MiscountedError, OSError) as error:
                 if not _is_malformed(error):
                     raise
         raise damaged(upload)
 
     def _read(self, rows: RowSql, target: Path) -> Reading:
-        conventions = Conventions(rows.upload.settings.decimal or ".", rows.upload.settings.date_order)
-        sink = self._stream(rows, None, target, stop_at_fault=True)
-        if sink is None:
-            self.connection.execute(query("load/spelled"))
-            conventions = self._conventions(rows, _SAMPLE_ROWS)
-            sink = self._stream(rows, conventions, target, stop_at_fault=(rows.sheet.rows or inf) > _SAMPLE_ROWS)
-        if sink is None:
-            conventions = self._conventions(rows, None)
-            sink = self._stream(rows, conventions, target, stop_at_fault=False)
-        assert sink is not None
+        conventions, sink = self._settle(rows, target)
         upload, sheet = rows.upload, rows.sheet
         if sheet.rows is not None and sheet.rows != sink.seen:
             raise _MiscountedError
@@ -123,6 +120,18 @@ class Reader:
             facts=_facts(upload, sheet, sink, conventions),
         )
 
+    def _settle(self, rows: RowSql, target: Path) -> tuple[Conventions, Sink]:
+        settings = rows.upload.settings
+        with suppress(_NotPlainError):
+            return Conventions(settings.decimal or ".", settings.date_order), self._stream(rows, None, target)
+        self.connection.execute(query("load/spelled"))
+        early = self._conventions(rows, _SAMPLE_ROWS)
+        sink = None if early.doubts else self._stream(rows, early, target)
+        if sink and ("unreadable" not in sink.aside or sink.seen <= _SAMPLE_ROWS):
+            return early, sink
+        whole = self._conventions(rows, None)
+        return whole, sink if sink and whole == early else self._stream(rows, whole, target)
+
     def _conventions(self, rows: RowSql, limit: int | None) -> Conventions:
         sql, parameters = rows.evidence(limit)
         found = self.connection.execute(sql, parameters)
@@ -130,9 +139,7 @@ class Reader:
         has_births = any("birth" in b.name and b.position is not None for b in rows.bound)
         return decide(evidence, rows.upload.settings, plain=rows.sheet.plain, has_births=has_births)
 
-    def _stream(
-        self, rows: RowSql, conventions: Conventions | None, target: Path, *, stop_at_fault: bool
-    ) -> Sink | None:
+    def _stream(self, rows: RowSql, conventions: Conventions | None, target: Path) -> Sink:
         for name, value in conventions.variables().items() if conventions else ():
             self.connection.execute(f"SET VARIABLE {name} = $value", {"value": value})
         sql, parameters = rows.typed(conventions)
@@ -143,8 +150,8 @@ class Reader:
             closing(Sink(rows.upload, rows.bound, rows.sheet.header_row, batches.schema, target)) as sink,
         ):
             for batch in batches:
-                if stop_at_fault and "unreadable" in batch["status"].drop_null().unique().to_pylist():
-                    return None
+                if conventions is None and "unreadable" in batch["status"].drop_null().unique().to_pylist():
+                    raise _NotPlainError
                 sink.take(batch)
         return sink
 
@@ -160,8 +167,8 @@ class Reader:
 
 
 def _is_malformed(error: Exception) -> bool:
-    """Arrow hands on DuckDB's errors as OSError, without the number that a fault of the disk has."""
-    return not isinstance(error, OSError) or (error.errno is None and "Invalid Input" in str(error))
+    """Whether the file is at fault, not the disk, memory or query. Arrow hands on DuckDB's errors as mere text."""
+    return getattr(error, "errno", None) is None and not _NOT_THE_FILE.match(str(error))
 
 
 def _facts(upload: Upload, sheet: Sheet, sink: Sink, conventions: Conventions) -> dict[str, Any]:

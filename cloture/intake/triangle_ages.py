@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
-from math import gcd
 
 from cloture.core.findings import Finding
 from cloture.core.text import Text
@@ -41,7 +40,9 @@ def in_months(upload: Upload, cells: Sequence[Cell], unit: str | None, month: in
             converted += _from_calendar_years(upload, group)
             continue
         size = _MONTHS[unit] if unit else _unit_of(upload, group, ages, period)
-        shift = (gcd(*ages) or (period if size == 1 else 1)) if ages[:1] == [0] else 0
+        if size == 1 and ages[:1] == [0] and 1 not in ages and not any(c.value for c in group if c.age == 0):
+            group, ages = [cell for cell in group if cell.age != 0], ages[1:]
+        shift = _first_step(upload, ages, period if size == 1 else 1) if ages[:1] == [0] else 0
         if (size, shift) != (1, 0):
             _check_cycle(upload, size * (shift or 1), month)
             findings += [] if unit and not shift else [_lags(upload, ages, size, shift)]
@@ -62,11 +63,15 @@ def _unit_of(upload: Upload, cells: Sequence[Cell], ages: Sequence[int], period:
         for older, newer in pairwise(sorted(by_origin.items()))
         if newer[0] == older[0] + 1 and older[1] > newer[1]
     )
-    consecutive = any(later - earlier == 1 for earlier, later in pairwise(ages))
-    if ages != [0] and not consecutive:
+    if ages != [0] and not _is_consecutive(ages):
         return 1
     fall = falls.most_common(1)[0][0] if falls else 1
-    if period % fall or period // fall not in (period, *_MONTHS.values()) or (not falls and ages[0] > 1 and period > 1):
+    by_line: dict[str, set[int]] = defaultdict(set)
+    for cell in cells:
+        by_line[cell.line].update(() if cell.age is None else (cell.age,))
+    some_in_months = any(len(own) > 1 and not _is_consecutive(sorted(own)) for own in by_line.values())
+    unlike_lags = fall < period and (some_in_months or (not falls and ages[0] > 1))
+    if period % fall or period // fall not in (period, *_MONTHS.values()) or unlike_lags:
         raise upload.refusal(
             "ambiguous_age_unit",
             "its ages run from {first} to {last}, and its shape does not tell their unit. {cure}",
@@ -76,6 +81,23 @@ def _unit_of(upload: Upload, cells: Sequence[Cell], ages: Sequence[int], period:
             cure=upload.cure("age_unit", *(f'"{unit}"' for unit in _MONTHS)),
         )
     return period // fall
+
+
+def _is_consecutive(ages: Sequence[int]) -> bool:
+    return any(later - earlier == 1 for earlier, later in pairwise(ages))
+
+
+def _first_step(upload: Upload, ages: Sequence[int], default: int) -> int:
+    """Ages that start at 0 name the start of each step: they need steps of one length."""
+    steps = {later - earlier for earlier, later in pairwise(ages)}
+    if len(steps) > 1 and 1 not in steps:
+        raise upload.refusal(
+            "triangle_age",
+            "it has amounts at age 0, and uneven ages. Give the months from each origin's start to each valuation.",
+            "il a des montants à l'âge 0 et des âges irréguliers. Donnez les mois écoulés du début de chaque origine à "
+            "chaque arrêté.",
+        )
+    return min(steps, default=default)
 
 
 def _check_cycle(upload: Upload, size: int, month: int) -> None:

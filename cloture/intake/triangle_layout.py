@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from cloture.intake import limits
 from cloture.intake.extracts.claims import MEASURES, TRIANGLE_CELLS
-from cloture.intake.headers import Bound, bind, header_key, missing_columns, scorer
+from cloture.intake.headers import Bound, bind, header_key, missing_columns, position_of, scorer
 from cloture.intake.sheet import HeaderScore, Sheet
 from cloture.intake.spec import Column
 from cloture.intake.upload import Upload, shown
@@ -24,6 +24,7 @@ _UNIT = "|".join(_UNITS.values())
 _AGE = re.compile(
     rf"(?:(?:d[eé]v\w*?|d|lag|[aâ]ge|x)[ _.]*)?(?:({_UNIT})[ _.]*)?([0-9]{{1,4}})(?:[.,]0+)?[ _]*({_UNIT})?"
 )
+_SUMMARY = re.compile("total|ult|latest|derni|diag|ibnr|reserve|provision|charge|comment|note|observ|remar|expos")
 _MEASURE_NAMES = {measure.name for measure in MEASURES}
 
 
@@ -69,8 +70,11 @@ def bind_triangle(upload: Upload, sheet: Sheet, *, named: bool) -> list[Bound]:
     if ages or "value" in given:
         unused = _MEASURE_NAMES - {"earned_premium"} | ({"value"} if ages else set())
         given = {name: b for name, b in given.items() if name not in unused}
-    corner = [n for n in range(ages[0]) if n not in taken][-1:] if ages else []
-    place = given["origin"].position if "origin" in given else next(iter(corner), None)
+    others = [
+        n for n in _filled_columns(sheet) if n not in {b.position for b in given.values()} | _filters(upload, sheet)
+    ]
+    corner = [n for n in others if ages and n < ages[0]]
+    place = given["origin"].position if "origin" in given else corner[0] if len(corner) == 1 else None
     lacks = {
         "line": named and "line" not in given,
         "measure": named and "measure" not in given and bool(ages or "value" in given),
@@ -79,27 +83,39 @@ def bind_triangle(upload: Upload, sheet: Sheet, *, named: bool) -> list[Bound]:
     }
     if any(lacks.values()):
         raise missing_columns(upload, sheet, [name for name, lacking in lacks.items() if lacking])
-    _check_ages(upload, sheet, ages, taken)
+    if ages and place is not None:
+        _check_ages(upload, sheet, [n for n in others if n > min(place, ages[0] - 1) and n != place])
     given.pop("origin", None)
     wide = [Bound(Column(sheet.header[n], "money", False), n, "value") for n in ages]
     return [Bound(origin, place, "origin"), *given.values(), *wide]
 
 
-def _check_ages(upload: Upload, sheet: Sheet, ages: Sequence[int], taken: set[int | None]) -> None:
-    """A mistyped or repeated age would lose a column of the triangle."""
-    if len(ages) > limits.TRIANGLE_SIDE:
+def _filled_columns(sheet: Sheet) -> list[int]:
+    rows = [sheet.header, *sheet.sample]
+    return [n for n in range(len(sheet.header)) if any(n < len(row) and row[n] for row in rows)]
+
+
+def _filters(upload: Upload, sheet: Sheet) -> set[int]:
+    return {position_of(upload, sheet, header) for header in upload.settings.only}
+
+
+def _check_ages(upload: Upload, sheet: Sheet, columns: Sequence[int]) -> None:
+    """Every column after the origins is a new age or a summary: a mistyped age would be lost from the triangle."""
+    if len(columns) > limits.TRIANGLE_SIDE:
         raise upload.too_large("ages a triangle", "âges par triangle", limits.TRIANGLE_SIDE)
-    seen = set()
-    for n in range(ages[0], len(sheet.header)) if ages else ():
+    seen: set[int] = set()
+    for n in columns:
         header, age = sheet.header[n], parse_age(sheet.header[n])
-        between = n < ages[-1] or any(c.isdigit() for c in header_key(header)[:1])
-        if (age is None and header and between and n not in taken) or (age and age[0] in seen):
+        if age and age[0] not in seen:
+            seen.add(age[0])
+        elif age or not _SUMMARY.match(header_key(header)):
             raise upload.refusal(
                 "triangle_age",
-                "the header '{header}' stands among the ages, and is not a new one. Write each age once, as a number.",
-                "l'en-tête « {header} » figure parmi les âges sans en être un nouveau. Écrivez chaque âge une fois, "
-                "en chiffres.",
+                "the header '{header}' of column {number} stands among the ages, and is not a new one. Write each age "
+                "once, as a number, and remove other columns.",
+                "l'en-tête « {header} » de la colonne {number} figure parmi les âges sans en être un nouveau. Écrivez "
+                "chaque âge une fois, en chiffres, et retirez les autres colonnes.",
                 row=sheet.header_row or None,
                 header=shown(header),
+                number=n + 1,
             )
-        seen.update(age[:1] if age else ())

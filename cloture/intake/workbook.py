@@ -7,7 +7,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from datetime import date
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import IO, Any
 from xml.etree import ElementTree
@@ -45,10 +45,13 @@ def open_workbook(upload: Upload, path: Path, scratch: Path, score: HeaderScore,
     number, _ = find_header(upload, head, score)
     header = header_at(upload, head, number)
     body = islice(_rows(cells, faults[name], tagged=True), number, None)
-    source = spool(enumerate(body, number + 1), len(header), scratch / "cells")
+    sample = list(islice(body, limits.HEADER_WITHIN_ROWS))
+    source = spool(enumerate(chain(sample, body), number + 1), len(header), scratch / "cells")
     unread = [] if upload.settings.sheet else [other for other in faults if other != name]
     findings = [_other_sheets(upload, name, unread)] if unread else []
-    return Sheet(header, number, source, scratch / "cells", {"format": "xlsx", "sheet": name}, findings=findings)
+    return Sheet(
+        header, number, source, scratch / "cells", {"format": "xlsx", "sheet": name}, sample=sample, findings=findings
+    )
 
 
 def _candidates(upload: Upload, names: list[str], extract: str) -> list[str]:

@@ -34,28 +34,28 @@ Cells = Annotated[tuple[Cell, ...], BeforeValidator(_as_list)]
 class FileSettings(Section):
     """How to read the files that `file` matches. What is left out is detected, or refused if it is ambiguous."""
 
-    file: Words | None = Field(None, description="A name or pattern in inbox/<period>/; may hold {period}")
+    file: Words | None = Field(default=None, description="A name or pattern in inbox/<period>/; may hold {period}")
     sheet: Words | None = None
     encoding: Words | None = None
-    delimiter: str | None = Field(None, min_length=1, max_length=1)
-    header_row: int | None = Field(None, ge=1, le=10_000)
+    delimiter: str | None = Field(default=None, min_length=1, max_length=1)
+    header_row: int | None = Field(default=None, ge=1, le=10_000)
     decimal: Literal[".", ","] | None = None
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
-    two_digit_years_until: int | None = Field(None, ge=1999, le=2199)
-    missing: Cells = Field((), description="Further ways to write an empty cell")
+    two_digit_years_until: int | None = Field(default=None, ge=1999, le=2199)
+    missing: Cells = Field(default=(), description="Further ways to write an empty cell")
 
-    columns: dict[str, Cell] = Field({}, description="The file's header for each of our columns")
-    constants: dict[str, Cell] = Field({}, description="The value of a column that the file lacks")
-    values: dict[str, dict[str, Cell]] = Field({}, description="By column, what to read in place of each value")
-    only: dict[str, Cells] = Field({}, description="By header, the values of the rows to keep")
-    scale: dict[str, Decimal] = Field({}, description="By column, a multiplier")
-    id_prefix: Words | None = Field(None, description="Put before every identifier")
-    row_ids: bool = Field(False, description="Identify records by file name and row number")
+    columns: dict[str, Cell] = Field(default={}, description="The file's header for each of our columns")
+    constants: dict[str, Cell] = Field(default={}, description="The value of a column that the file lacks")
+    values: dict[str, dict[str, Cell]] = Field(default={}, description="By column, what to read in place of each value")
+    only: dict[str, Cells] = Field(default={}, description="By header, the values of the rows to keep")
+    scale: dict[str, Decimal] = Field(default={}, description="By column, a multiplier")
+    id_prefix: Words | None = Field(default=None, description="Put before every identifier")
+    row_ids: bool = Field(default=False, description="Identify records by file name and row number")
 
     layout: Literal["rows", "snapshots", "yearly"] = "rows"
     incremental: bool | None = None
     age_unit: Literal["months", "quarters", "years"] | None = None
-    movements_since: Words | None = Field(None, description="The first of the monthly deliveries")
+    movements_since: Words | None = Field(default=None, description="The first of the monthly deliveries")
 
     @field_validator("file")
     @classmethod

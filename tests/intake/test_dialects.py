@@ -3,6 +3,7 @@
 import csv
 import gzip
 import io
+import unicodedata
 from datetime import UTC, date, datetime
 from decimal import Decimal
 
@@ -151,6 +152,10 @@ def test_a_company_called_total_is_a_record(read):
 def test_identifiers_lose_their_padding_and_keep_their_zeros(read):
     text = 'claim_id,date,paid\n="007",2024-05-31,1\n\u200b007\t,2024-05-31,1\n "007" ,2024-05-31,1\n\x1a'
     assert values(read(text), "claim_id") == [("007",)] * 3
+
+
+def test_an_accent_stored_apart_makes_the_same_identifier(read):
+    assert values(read(unicodedata.normalize("NFD", written())), *COLUMNS) == CLEAN
 
 
 def test_a_cell_on_two_lines_is_one_row(read):

@@ -6,6 +6,8 @@ from datetime import date
 from decimal import Decimal
 
 import openpyxl
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 
 from cloture.core.text import Text
@@ -165,6 +167,18 @@ def test_a_far_cell_does_not_make_a_workbook_fill_the_memory(read):
     book.save(content := io.BytesIO())
     with pytest.raises(UnreadableError, match="30,000,000 cells"):
         read(content.getvalue())
+
+
+def test_a_fault_deep_in_a_regular_file_has_its_row(read):
+    with pytest.raises(UnreadableError, match="row 5002: a quotation mark"):
+        read(HEADER + "1;2024-05-31;1\n" * 5000 + '"2"x;2024-05-31;1\n')
+
+
+def test_parquet_damaged_in_its_middle(read):
+    table = pa.table({"claim_id": list(map(str, range(500))), "date": ["2024-05-31"] * 500, "paid": range(500)})
+    pq.write_table(table, content := io.BytesIO())
+    with pytest.raises(UnreadableError, match="damaged"):
+        read(content.getvalue()[:4] + b"\xff" * 200 + content.getvalue()[204:])
 
 
 def test_users_text_is_never_sql(read):
