@@ -58,7 +58,7 @@ def bootstrap(
     """
     residuals, dispersion, cancelling = pearson_residuals(development)
     pool = residuals[~np.isnan(residuals)]
-    pool = (pool - pool.mean()) * np.sqrt(dispersion * len(pool) / max(pool @ pool, 1e-300))
+    pool = (pool - pool.mean()) * np.sqrt(dispersion * len(pool) / max(float(pool @ pool), 1e-300))
     past = _Past(development, occurred, discounts)
     by_origin, discounted = np.empty((len(occurred), draws)), np.empty(draws)
     size, floored = max(_CHUNK // past.cells, _FEWEST), 0

@@ -33,7 +33,7 @@ def pairing(draws: Floats, correlation: Floats, normals: Floats) -> Integers:
 
 def combined_error(errors: Floats, correlation: Floats) -> float:
     """√(eᵀ ρ e)."""
-    return float(np.sqrt(max(errors @ correlation @ errors, 0.0)))
+    return float(np.sqrt(max(float(errors @ correlation @ errors), 0.0)))
 
 
 def tail_value(draws: Floats, level: float) -> float:

@@ -139,7 +139,7 @@ def _ratios_to_use(triangle: Triangle, pairs: Flags, excluded: Flags, averaging:
             rows = np.flatnonzero(used[:, column] & ~np.isnan(ratios[:, column]))
             if len(rows) >= 3:
                 used[rows[np.argsort(ratios[rows, column], kind="stable")[[0, -1]]], column] = False
-    return used, refilled
+    return used, np.asarray(refilled)
 
 
 def _latest(flags: Flags, count: int | None) -> Flags:

@@ -197,7 +197,7 @@ def _complete_sigmas(sigma2: Floats, assumed: Flags, rule: LastSigma) -> Floats:
     first = np.argmax(~assumed, axis=-1)
     first_known = np.take_along_axis(sigma2, first[..., None], axis=-1)[..., 0]
     trend = _log_line(sigma2, ~assumed & (sigma2 > 0), np.arange(sigma2.shape[-1])) if rule == "log_linear" else None
-    for j in np.flatnonzero(assumed.reshape(-1, assumed.shape[-1]).any(axis=0)):
+    for j in np.flatnonzero(assumed.reshape(-1, assumed.shape[-1]).any(axis=0)).tolist():
         one, two = sigma2[..., max(j - 1, 0)], sigma2[..., max(j - 2, 0)]
         guess = np.where(j <= first, first_known, np.minimum(divide(one**2, two), np.minimum(one, two)))
         guess = guess if trend is None else np.where(np.isnan(trend[..., j]), guess, trend[..., j])

@@ -67,7 +67,7 @@ def cubic_coefficients(years: Floats, shares: Floats) -> Floats:
     """a, b, c, d of the least-squares cubic a + b·t + c·t² + d·t³ through the shares paid."""
     if len(years) < 5:
         raise cannot("A cubic needs five ages or more.", "Une cubique exige au moins cinq âges.")
-    return np.polynomial.polynomial.polyfit(years, shares, 3)
+    return np.polynomial.polynomial.polyfit(years, shares, 3).astype(float)
 
 
 def cubic_shares(years: Floats, shares: Floats, step: float = 1.0) -> Floats:

@@ -6,11 +6,12 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cloture.core.errors import NotApplicableError
 from cloture.core.findings import Finding
 from cloture.core.text import Text
-from cloture.triangles.triangle import Flags, Triangle
+from cloture.triangles.triangle import Triangle
 
 _LISTED = 8
 
@@ -32,10 +33,10 @@ def listed(items: Iterable[object]) -> str:
     return ", ".join(words[:_LISTED]) + (f"… (+{len(words) - _LISTED})" if len(words) > _LISTED else "")
 
 
-def origins_of(triangle: Triangle, rows: Flags) -> str:
+def origins_of(triangle: Triangle, rows: ArrayLike) -> str:
     return listed(triangle.origins[row] for row in np.flatnonzero(rows))
 
 
-def steps_of(triangle: Triangle, columns: Flags) -> str:
+def steps_of(triangle: Triangle, columns: ArrayLike) -> str:
     """Steps of development, as `12–24, 24–36`."""
     return listed(f"{triangle.ages[j]}–{triangle.ages[j + 1]}" for j in np.flatnonzero(columns))

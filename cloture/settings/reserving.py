@@ -39,7 +39,7 @@ def _as_list(value: Any) -> Any:
 
 class _Judgement(Signed):
     line: Words
-    period: Month | None = Field(None, description="The only close to which it applies")
+    period: Month | None = Field(default=None, description="The only close to which it applies")
 
 
 class Exclusion(_Judgement):
@@ -48,8 +48,8 @@ class Exclusion(_Judgement):
     action: Literal["exclude"]
     measure: Measure = "paid"
     origin: Origin | None = None
-    age: int | None = Field(None, gt=0, description="In months, at the start of the ratio")
-    calendar_year: int | None = Field(None, description="The year in which the ratio ends")
+    age: int | None = Field(default=None, gt=0, description="In months, at the start of the ratio")
+    calendar_year: int | None = Field(default=None, description="The year in which the ratio ends")
 
     @model_validator(mode="after")
     def _names_something(self) -> Self:
@@ -72,12 +72,12 @@ class TailChoice(Section):
 
     method: Literal["factor", "charge", "exponential", "inverse_power"] = "factor"
     factor: Positive | None = None
-    oldest: int = Field(1, ge=1, description="The number of origins whose charge closes the triangle")
-    from_age: int = Field(0, ge=0, description="The first age of the fit")
-    years: int | None = Field(None, ge=1, le=100, description="Its length: 20 years, or 5 if it is paid evenly")
+    oldest: int = Field(default=1, ge=1, description="The number of origins whose charge closes the triangle")
+    from_age: int = Field(default=0, ge=0, description="The first age of the fit")
+    years: int | None = Field(default=None, ge=1, le=100, description="Its length: 20 years, or 5 if it is paid evenly")
     payout: Literal["exponential", "even", "cubic"] = "exponential"
-    sigma: float | None = Field(None, ge=0)
-    standard_error: float | None = Field(None, ge=0)
+    sigma: float | None = Field(default=None, ge=0)
+    standard_error: float | None = Field(default=None, ge=0)
 
     @model_validator(mode="after")
     def _fits_its_method(self) -> Self:
@@ -142,20 +142,22 @@ class Options(Section):
     """What may be set for all lines, and again for one."""
 
     average: Literal["volume", "simple", "regression"] = "volume"
-    window: int | None = Field(None, ge=1, description="The number of latest link ratios to average")
-    trim: bool = Field(False, description="Leave out each age's highest and lowest ratio")
-    cap: Positive | None = Field(None, description="Hold ratios within this many deviations of their mean")
+    window: int | None = Field(default=None, ge=1, description="The number of latest link ratios to average")
+    trim: bool = Field(default=False, description="Leave out each age's highest and lowest ratio")
+    cap: Positive | None = Field(default=None, description="Hold ratios within this many deviations of their mean")
     last_sigma: Literal["mack", "log_linear"] | Annotated[float, Field(ge=0)] = "mack"
     resampling: Literal["replacement", "permutation"] = "replacement"
     expected_loss_ratio: LossRatio | dict[str, LossRatio] | None = None
-    run_off_years: int = Field(2, ge=1, le=50, description="For older origins, and reserves with no pattern")
-    regime: Words | None = Field(None, description="morocco, cima or none; by default, from the currency")
-    late_claims_included: bool = Field(False, description="The case reserves already hold the late claims")
+    run_off_years: int = Field(default=2, ge=1, le=50, description="For older origins, and reserves with no pattern")
+    regime: Words | None = Field(default=None, description="morocco, cima or none; by default, from the currency")
+    late_claims_included: bool = Field(default=False, description="The case reserves already hold the late claims")
 
 
 class LineOptions(Options):
-    average_cost: Positive | None = Field(None, description="Of a claim, where the closed claims are not supplied")
-    booked: float | dict[Month, float] | None = Field(None, description="One amount, or one for each period")
+    average_cost: Positive | None = Field(
+        default=None, description="Of a claim, where the closed claims are not supplied"
+    )
+    booked: float | dict[Month, float] | None = Field(default=None, description="One amount, or one for each period")
 
 
 class LineChoices(LineOptions):
@@ -170,8 +172,8 @@ class Pair(Section):
 
 
 class ReservingSettings(Options):
-    draws: int | None = Field(None, ge=100, le=1_000_000, description="40,000, or 10,000 beyond 30 origins")
-    correlation: Correlation = Field(0.25, description="Between the reserves of any two lines")
+    draws: int | None = Field(default=None, ge=100, le=1_000_000, description="40,000, or 10,000 beyond 30 origins")
+    correlation: Correlation = Field(default=0.25, description="Between the reserves of any two lines")
     correlations: tuple[Pair, ...] = ()
     lines: dict[str, LineOptions] = Field(default_factory=dict)
     judgement: tuple[Judgement, ...] = ()

@@ -36,7 +36,7 @@ class Experience:
     prior_reserve: float | None = None
 
     def __post_init__(self) -> None:
-        """A projection stops at the last age. If no origin is whole by then, shares are of what has occurred by then."""
+        """A projection stops at the last age: if no origin is whole there, shares are of what has occurred by then."""
         reach = self.occurred[self.paid.latest_column == self.paid.latest_column.max()].max()
         if 0 < reach < 1:
             object.__setattr__(self, "occurred", np.minimum(self.occurred / reach, 1.0))

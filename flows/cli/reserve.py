@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import gc
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -28,6 +30,18 @@ _BY_PROBABILITY = ("range.quantile", "bootstrap.quantile", "bootstrap.tvar")
 _PROBABILITIES = ("0.05", "0.25", "0.5", "0.75", "0.95", "0.995")
 
 
+@contextmanager
+def without_collection() -> Iterator[None]:
+    """A short command spends much of its time collecting garbage among imported modules, and again as it exits."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
+@without_collection()
 def reserve(
     file: FileArgument,
     incremental: IncrementalOption = False,
@@ -50,7 +64,8 @@ def reserve(
     from cloture.catalogue import figure_rows
     from cloture.core.period import Period
     from cloture.intake.triangle_file import read_triangle_file
-    from cloture.steps.reserving.standalone import paid_lines, reserve_table
+    from cloture.steps.reserving.scope import paid_lines
+    from cloture.steps.reserving.standalone import reserve_table
 
     reading = {"age_unit": age_unit, "decimal": decimal, "encoding": encoding, "delimiter": delimiter, "sheet": sheet}
     table, findings = read_triangle_file(file, incremental=incremental, **_given(reading))

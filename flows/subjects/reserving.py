@@ -4,27 +4,28 @@ from cloture.core.names import match_name
 from cloture.core.results import Result, merge
 from cloture.core.text import Text
 from cloture.steps.reserving.line import Simulation
+from cloture.steps.reserving.scope import left_out, paid_lines
+from cloture.valuation.flows import POSITION
 from flows.context import Close
 from tasks import reserving
-
-_TIMING = {"start": 0.0, "middle": 0.5, "end": 1.0}
 
 
 def reserve(close: Close) -> None:
     triangles, settings = close.results.get("triangles", Result()), close.settings
     table = triangles.tables.get("triangles")
-    origins = {} if table is None else table[table["measure"] == "paid"].groupby("line")["origin"].nunique().to_dict()
-    if not origins:
+    if table is None or not (origins := paid_lines(table)):
         close.skip("reserving", Text("There are no paid claims.", "Il n'y a pas de règlements de sinistres."))
         return
     own, seed = settings.reserving, settings.close.seed
     for name, setting in own.named_lines():
         match_name(name, origins, setting)
+    for finding in left_out(table, own, str(close.period)):
+        close.note(finding)
     common = {
         "site": close.site,
         "period": close.period,
         "curve": close.results["curve"].select("curve") if "curve" in close.results else None,
-        "simulation": Simulation(seed, own.draws_for(max(origins.values())), _TIMING[settings.valuation.timing]),
+        "simulation": Simulation(seed, own.draws_for(max(origins.values())), POSITION[settings.valuation.timing]),
         "currency": settings.company.currency,
         "year_end": settings.company.fiscal_year_end,
         "own_rules": close.own_files("rules/reserving"),

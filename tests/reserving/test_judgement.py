@@ -60,6 +60,13 @@ def test_the_draws_follow_the_selected_reserve():
 def test_a_judgement_for_another_close_is_left_alone():
     settings = entry("factor", 'age = 11\nfactor = 3\nperiod = "2022-11"')
     assert reserved(settings).value("reserve.selected") == reserved("").value("reserve.selected")
+    assert "reserving.judgement_not_due" in codes(reserved(settings))
+
+
+def test_a_line_with_no_paid_triangle_is_not_dropped_in_silence():
+    result = reserved("", THREE, as_extract(typed(A), "fire", "incurred"))
+    assert list(result.by_line("reserve.selected")) == ["motor"]
+    assert "reserving.no_paid_triangle" in codes(result)
 
 
 def test_a_method_that_cannot_apply_is_a_finding_unless_it_is_selected():

@@ -15,6 +15,7 @@ _CORNER = Text("Origin / months", "Exercice / mois")
 _MOST_CELLS = 24  # origins and ages of a heat map
 _MOST_CURVES = 6
 _MOST_POINTS = 400
+_OUTLYING = 1.8  # residuals beyond it are named
 _TESTS = {
     "calendar_effect": Text("No calendar effect", "Absence d'effet calendaire"),
     "factor_correlation": Text("Uncorrelated factors", "Facteurs non corrélés"),
@@ -49,6 +50,13 @@ def development(result: Result, line: str) -> list[Block]:
     title = Text("Link ratios from each age", "Coefficients de passage depuis chaque âge")
     marked = frozenset(zip(unused["origin"], unused["age"].astype(int).astype(str), strict=True))
     shown.append(Heatmap(title, _corner(_grid(ratios, "ratio")), "factor", "column", marked, _CORNER))
+    if rows_of(result, "reserving_factors", line)["to_charge"].any():
+        words = Text(
+            "The last ratios and the last factor run to the current charge of the oldest origins, and hold the tail.",
+            "Les derniers coefficients et le dernier facteur mènent à la charge actuelle des exercices les plus "
+            "anciens, et comprennent la queue.",
+        )
+        shown.append(Paragraph(words))
     return [*shown, _factors(result, line), _curves(paid), *_pattern(result, line)]
 
 
@@ -61,7 +69,7 @@ def diagnostics(result: Result, line: str) -> list[Block]:
     shown += [_linearity(ratios, step.age, step.next_age, step.selected) for step in factors.head(2).itertuples()]
     points = ratios.dropna(subset="residual").nsmallest(_MOST_POINTS, "months_back").sort_index()
     residual = Text("Standardised residual", "Résidu standardisé")
-    notes = [f"{origin}, {age}" for origin, age in zip(points["origin"], points["age"], strict=True)]
+    notes = [f"{p.origin}, {p.age}" if abs(p.residual) > _OUTLYING else "" for p in points.itertuples()]
     views = (
         (Text("Residuals by age", "Résidus par âge"), Axis(AGE, "count"), points["age"]),
         (

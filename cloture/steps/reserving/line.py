@@ -13,10 +13,10 @@ from cloture.curves.curve import Curve
 from cloture.reserving.factors import Averaging
 from cloture.reserving.payout import Payments, Payout, evenly, future_payments
 from cloture.reserving.wording import note, origins_of, warning
-from cloture.settings.reserving import LineChoices
+from cloture.settings.reserving import Exclusion, Factor, LineChoices
 from cloture.steps.reserving import review, uncertainty
 from cloture.steps.reserving.judgement import METHODS, in_words, wrong
-from cloture.steps.reserving.methods import Methods, lacking
+from cloture.steps.reserving.methods import Methods, averaging_of, lacking
 from cloture.steps.reserving.sheet import Sheet
 from cloture.triangles.experience import PRIOR, Experience
 from cloture.triangles.triangle import Floats
@@ -79,7 +79,7 @@ def side_by_side(sheet: Sheet, methods: Methods) -> None:
         sheet.tell(pattern.development.findings)
         if tailed:
             sheet.put("tail.factor", pattern.tail_factor)
-        if pattern.development.averaging != Averaging() or methods.choices.judgement:
+        if _has_own_factors(methods.choices):
             _publish(sheet, "reserve.selected_factors", experience, methods.ultimate("chain_ladder"), tailed)
         plain = pattern.volume_weighted().ultimate(experience.occurred)
         _publish(sheet, "reserve.chain_ladder", experience, plain, tailed)
@@ -100,16 +100,21 @@ def side_by_side(sheet: Sheet, methods: Methods) -> None:
                 raise lacking(experience.paid, np.isnan(ultimate))
 
 
+def _has_own_factors(choices: LineChoices) -> bool:
+    judged = any(isinstance(entry, Exclusion | Factor) and entry.measure == "paid" for entry in choices.judgement)
+    return judged or averaging_of(choices) != Averaging()
+
+
 def _effects(sheet: Sheet, experience: Experience, choices: LineChoices) -> None:
     """From the plain paid chain ladder to the selected reserve: the averaging options, then each entry in turn."""
     entries = choices.judgement
-    averaged = Averaging(choices.average, choices.window, choices.trim, choices.cap) != Averaging()
+    averaged = averaging_of(choices) != Averaging()
     if not entries and not averaged:
         return
     stages = [LineChoices(), *(choices.model_copy(update={"judgement": entries[:n]}) for n in range(len(entries) + 1))]
     totals = np.array([_total(Methods(experience, stage)) for stage in stages])
     effects = np.diff(totals)
-    rows = [(0, Text("Averaging options", "Options de moyenne"), None, None)] if averaged else []
+    rows: list[tuple] = [(0, Text("Averaging options", "Options de moyenne"), None, None)] if averaged else []
     rows += [(n, in_words(entry), entry.author, entry.reason) for n, entry in enumerate(entries, 1)]
     numbers, words, authors, reasons = zip(*rows, strict=True)
     shown = list(numbers)

@@ -147,7 +147,7 @@ class Methods:
         own = [entry for entry in choices.judgement if getattr(entry, "measure", None) == measure]
         return fit_pattern(
             triangle,
-            Averaging(choices.average, choices.window, choices.trim, choices.cap),
+            averaging_of(choices),
             exclusions(triangle, [entry for entry in own if isinstance(entry, Exclusion)]),
             chosen_factors(triangle, [entry for entry in own if isinstance(entry, Factor)]),
             next((entry for entry in reversed(own) if isinstance(entry, Tail)), None),
@@ -176,6 +176,10 @@ class Methods:
                 f"reserving, expected_loss_ratio: {listed(ratio)} names no origin. Use {origins[0]} to {origins[-1]}."
             )
         return premium * [ratio.get(origin, ratio.get(origin[:4], np.nan)) for origin in origins]
+
+
+def averaging_of(choices: LineChoices) -> Averaging:
+    return Averaging(choices.average, choices.window, choices.trim, choices.cap)
 
 
 def lacking(triangle: Triangle, rows: np.ndarray) -> NotApplicableError:

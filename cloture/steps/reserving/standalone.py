@@ -10,23 +10,17 @@ from cloture.core.errors import DataError
 from cloture.core.names import match_name
 from cloture.core.results import Figure, Result, merge
 from cloture.core.text import Text
-from cloture.reserving.wording import warning
 from cloture.settings.reserving import ReservingSettings
 from cloture.steps import ranges
 from cloture.steps.reserving import certification, company
 from cloture.steps.reserving.line import Simulation, estimate
 from cloture.steps.reserving.methods import Methods
+from cloture.steps.reserving.scope import left_out, paid_lines
 from cloture.steps.reserving.sheet import Sheet
 from cloture.triangles.experience import PRIOR, Experience
 
 if TYPE_CHECKING:
     import pandas as pd
-
-
-def paid_lines(table: pd.DataFrame) -> dict[str, int]:
-    """The lines that have a paid triangle, and the number of its origins."""
-    paid = table[(table["measure"] == "paid") & (table["origin"] != PRIOR)]
-    return {str(line): int(count) for line, count in paid.groupby("line")["origin"].nunique().items()}
 
 
 def reserve_table(table: pd.DataFrame, settings: ReservingSettings, seed: int, period: str | None = None) -> Result:
@@ -41,13 +35,9 @@ def reserve_table(table: pd.DataFrame, settings: ReservingSettings, seed: int, p
     simulation = Simulation(seed, settings.draws_for(max(lines.values())))
     by_line = merge(_line(table[table["line"] == line], line, settings, simulation, period) for line in lines)
     paid = Figure("paid", fsum(by_line.by_line("paid").values()))
-    unpaid = [
-        warning("no_paid", "{line} has no paid triangle, and is left out.", "{line} n'a pas de règlements.", line=line)
-        for line in sorted(set(table["line"]) - set(lines))
-    ]
     total = company.add_up(by_line, settings.correlation, settings.correlations, seed)
     spread = ranges.company_range(by_line, settings.correlation, settings.correlations, seed)
-    return merge([by_line, total, spread, Result([paid], findings=unpaid)])
+    return merge([by_line, total, spread, Result([paid], findings=list(left_out(table, settings, period)))])
 
 
 def _line(

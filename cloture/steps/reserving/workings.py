@@ -44,8 +44,10 @@ def paid_development(sheet: Sheet, methods: Methods) -> None:
     extra = {"london_slope": london.slopes, "london_intercept": london.intercepts}
     with suppress(NotApplicableError):
         model = methods.mack[0]
-        extra |= {"sigma": np.sqrt(model.sigma2[:-1]), "standard_error": np.sqrt(model.factor_variance[:-1])}
-    _development(sheet, "paid", pattern.development, extra)
+        sigma = np.sqrt(model.sigma2[:-1])
+        extra |= {"sigma": sigma, "standard_error": np.sqrt(model.factor_variance[:-1])}
+        extra["observed_sigma"] = np.where(model.assumed, np.nan, sigma)
+    _development(sheet, "paid", pattern.development, extra, pattern.from_charge)
     growth = np.cumprod(np.append(1.0, pattern.payout.factors))
     shares = divide(growth, growth[-1], np.nan)
     shares[: len(pattern.bare.developed)][pattern.bare.developed == 0] = 0.0
@@ -53,7 +55,9 @@ def paid_development(sheet: Sheet, methods: Methods) -> None:
     sheet.table("reserving_pattern", age=ages, share=shares, tail=ages > pattern.bare.triangle.ages[-1])
 
 
-def _development(sheet: Sheet, measure: str, development: Development, extra: dict[str, Floats]) -> None:
+def _development(
+    sheet: Sheet, measure: str, development: Development, extra: dict[str, Floats], to_charge: bool = False
+) -> None:
     triangle, unknown = development.triangle, np.full(len(development.factors), np.nan)
     ages, ratios = np.asarray(triangle.ages), triangle.link_ratios
     before, after = triangle.values[:, :-1], triangle.values[:, 1:]
@@ -64,8 +68,9 @@ def _development(sheet: Sheet, measure: str, development: Development, extra: di
         measure=measure,
         age=ages[:-1],
         next_age=ages[1:],
+        to_charge=to_charge & (ages[1:] == ages[-1]),
         ratios=development.used.sum(axis=0),
-        volume_weighted=divide(*(np.where(pairs, cells, 0.0).sum(axis=0) for cells in (after, before)), np.nan),
+        volume_weighted=divide(np.nansum(after * pairs, axis=0), np.nansum(before * pairs, axis=0), np.nan),
         simple=mean,
         variation=divide(deviation, mean, np.nan),
         selected=np.where(development.from_zero, np.nan, development.factors),
@@ -85,7 +90,7 @@ def _development(sheet: Sheet, measure: str, development: Development, extra: di
         ratio=ratios[pairs],
         used=development.used[pairs],
         excluded=development.excluded[pairs],
-        residual=residuals(development, extra.get("sigma", unknown))[pairs],
+        residual=residuals(development, extra.get("observed_sigma", unknown))[pairs],
     )
 
 
