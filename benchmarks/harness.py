@@ -13,6 +13,7 @@ from pathlib import Path
 import psutil
 
 ROOT = Path(__file__).resolve().parents[1]
+CLOTURE = (sys.executable, "-m", "flows.cli")
 
 
 @dataclass(frozen=True)

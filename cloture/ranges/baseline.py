@@ -96,7 +96,7 @@ def _carried(movement: Floats) -> Floats:
 
 
 def _credibility(own: Floats, expected: Floats, maturity: Floats, noise: Floats) -> Floats:
-    """v / (v + noise), where v is the relative variance between origins; an origin far from the rest widens its own v."""
+    """v / (v + noise), for v the relative variance between origins. An origin far from the rest widens its v."""
     between = maturity @ (own - expected) ** 2 / (maturity @ expected**2) + _LEVEL_DEVIATION**2
     distance = (own / expected - 1) ** 2 / (between + noise)
     widened = between * np.maximum(1, (4 + distance) / 5)  # as under Student's law with 4 degrees of freedom

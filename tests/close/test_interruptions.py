@@ -56,7 +56,7 @@ def test_killed_after_its_folder_appeared_a_run_stands(closed, where):
     assert statuses(root) == ["published"] * 3
     assert verify(Workspace.open(root)).problems == []
     with duckdb.connect(root / "warehouse.duckdb") as warehouse:
-        assert warehouse.sql("SELECT count(DISTINCT run_id) FROM all_runs.figures").fetchone() == (3,)
+        assert warehouse.sql("SELECT count(DISTINCT run_id) FROM all_runs.figures").fetchall() == [(3,)]
 
 
 def test_a_failed_write_publishes_nothing_and_is_recorded(closed, monkeypatch):

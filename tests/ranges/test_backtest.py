@@ -97,7 +97,7 @@ def test_the_harness_gives_meyers_mack_percentiles(shared, books):
                 row["Mack.SE"],
                 row["Actual"],
             )
-            # His percentile comes from those rounded figures and their ratio to four places, which shows on small books.
+            # His percentile comes from those rounded figures, and from their ratio to four places.
             sigma = np.sqrt(np.log1p(round(round(error) / round(mean), 4) ** 2))
             rounded = stats.lognorm(sigma, scale=round(mean) * np.exp(-(sigma**2) / 2)).cdf(row["Actual"])
             assert 100 * rounded == pytest.approx(row["Pct.Mack"], abs=0.005)

@@ -1,0 +1,14 @@
+"""Print the table of docs/performance.md, or the rows of the benchmarks named."""
+
+import importlib
+import sys
+
+BENCHMARKS = ("intake", "close", "scale", "reserving", "annuities", "reinsurance", "life", "solvency")
+
+if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
+    sys.exit(f"No benchmark is named {unknown.pop()}. Use: {', '.join(BENCHMARKS)}.")
+print("| Work | Cloture | Peer | Result | Target | Met |\n|---|---|---|---|---|---|")
+for name in sys.argv[1:] or BENCHMARKS:
+    for row in importlib.import_module(f"benchmarks.{name}").measure():
+        cells = [row.work, row.ours, row.peer, row.result, row.target, "yes" if row.met else "**no**"]
+        print(f"| {' | '.join(cells)} |", flush=True)
