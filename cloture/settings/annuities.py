@@ -61,7 +61,7 @@ class AnnuitiesSettings(Section):
     line: Words = "workers_comp"
     benefits: Literal["morocco", "own"] = "morocco"
     orphan_end_age: int = Field(21, ge=1, le=130)
-    assumed_accident_date: date = date(2014, 12, 31)
+    assumed_accident_date: date | None = None
     tolerance: Proportion = 0.005
     experience_months: int = Field(12, ge=1, le=240)
     statutory: AnnuityStatutory = Field(default_factory=lambda: AnnuityStatutory.model_validate({}))

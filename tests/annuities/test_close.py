@@ -53,11 +53,34 @@ def test_four_columns_are_enough_and_nothing_personal_is_published(tmp_path):
     assert result.value("annuity.lat_shortfall") == 0
     assert result.tables["annuity_factors"]["statutory_life"][0] == approx(26.30893, abs=5e-6)
     assert len(result.by_segment("annuity.scenario.best_estimate")) == 4
-    assert {"annuities.no_curve", "annuities.accident_date_assumed", "annuities.family_unknown"} <= codes(result)
+    assert {"annuities.no_curve", "annuities.statutory_mortality"} <= codes(result)
+    assert [f.severity for f in result.findings if f.code == "annuities.accident_date_unknown"] == ["info"]
     assert "Mortality table PF60-64" in {rule.name for rule in result.rules}
     for path in (tmp_path / "published").rglob("*.*"):
         content = pd.read_parquet(path).to_csv() if path.suffix == ".parquet" else path.read_text("utf-8", "ignore")
         assert not any(secret in content for secret in ("Zoubida", "1985-11-03", "03/11/1985")), path
+
+
+def test_a_young_widow_with_no_accident_date_is_level_and_her_step_is_quantified(tmp_path):
+    rows = BARE + "W,spouse,1985-12-31,3000\n"
+    result = close(make_workspace(tmp_path, annuitants=rows)).result
+    level, lx = sum(RESERVES.values()) + 3000 * 19.85529, result.tables["annuity_factors"]["lx"]
+    step = 2000 * lx[60] / lx[40] / 1.035**20 * (1 + 13.20038)
+    assert result.value("annuity.best_estimate") == approx(level, rel=1e-6)
+    assert result.value("annuity.statutory") == approx(1.03 * level, rel=1e-6)
+    assert result.value("annuity.lat_shortfall") == 0
+    assert f"would add {step:,.0f} " in message(result, "annuities.accident_date_unknown")
+    result = close(make_workspace(tmp_path, "[annuities]\nassumed_accident_date = 2010-01-01", annuitants=rows)).result
+    assert result.value("annuity.best_estimate") == approx(level + step, rel=1e-6)
+    assert {"annuities.accident_date_assumed", "annuities.family_unknown"} <= codes(result)
+
+
+def test_a_filler_claim_id_makes_no_family_and_a_later_accident_no_annuity(tmp_path):
+    rows = "".join(f"W{number},spouse,1965-12-31,100,0,2010-01-01\n" for number in range(5))
+    rows = f"{HEAD},claim_id,accident_date\n{rows}L,victim,1985-12-31,100,1,2026-01-10\n"
+    result = close(make_workspace(tmp_path, annuitants=rows)).result
+    assert result.value("annuity.best_estimate") == approx(500 * 13.20038, rel=1e-6)
+    assert {"annuities.family_too_large", "annuities.starts_later"} <= codes(result)
 
 
 def test_shocks_and_scenarios(tmp_path, only_annuities):
@@ -237,6 +260,8 @@ def test_with_no_dates_of_death_those_gone_are_presumed_dead(tmp_path):
 
 def test_another_countrys_fund_stays_level(tmp_path):
     rows = f"{HEAD},start_date\nS,spouse,1985-12-31,1,\nO,orphan,2000-12-31,1,\nL,victim,1980-01-01,1,2026-02-01\n"
-    result = close(make_workspace(tmp_path, '[annuities]\nbenefits = "own"', annuitants=rows)).result
+    francs = COMPANY.replace("MAD", "XOF")
+    result = close(make_workspace(tmp_path, '[annuities]\nbenefits = "own"', company=francs, annuitants=rows)).result
+    assert "annuities.moroccan_basis" in codes(result)
     assert result.value("annuity.best_estimate") == approx(19.85529, abs=5e-6)
     assert {"annuities.no_survivor_rules", "annuities.past_end_age", "annuities.starts_later"} <= codes(result)

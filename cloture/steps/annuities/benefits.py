@@ -56,7 +56,7 @@ def _recomputed(fund: pd.DataFrame, library: Library, period: Period) -> pd.Data
     salary, disability = fund["salary"].to_numpy(float), fund["disability"].to_numpy(float, na_value=np.nan)
     base = _reduced(rules, Salary, fund["accident_date"], salary * unit) / unit
     people, victim = portfolio(fund, period, rules, None), (fund["relation"] == "victim").to_numpy()
-    shares = np.where((people.law >= 0) & fund["claim_id"].notna(), people.shares(), np.nan)
+    shares = np.where((people.law >= 0) & fund["family_id"].notna(), people.shares(), np.nan)
     rate = np.where(victim, _reduced(rules, Disability, fund["accident_date"], disability), shares)
     thresholds = np.array([*(version.below for version in rules.of(LumpSum)), 0.0])
     return fund[["annuitant_id", "claim_id", "line", "relation", "annual_amount"]].assign(

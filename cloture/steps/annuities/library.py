@@ -61,7 +61,9 @@ class Library:
         if not _is_complete(chosen):
             law = self.rules.on(Basis, period.end)
             rules.append(law.rule)
-            if law.confirmed_until and period.end > law.confirmed_until:
+            if not self.dirhams and law in rulebook(morocco=False).of(Basis):
+                findings.append(Finding("annuities.moroccan_basis", _MOROCCAN_BASIS))
+            elif law.confirmed_until and period.end > law.confirmed_until:
                 findings.append(_unconfirmed_basis(law.confirmed_until))
         return Result(rules=rules, findings=findings)
 
@@ -102,3 +104,11 @@ def _unconfirmed_basis(until: date) -> Finding:
         until=until,
     )
     return Finding("annuities.basis_not_confirmed", message, "info")
+
+
+_MOROCCAN_BASIS = Text(
+    "The statutory reserve of annuities rests on Morocco's basis, though the currency is not the dirham. State your "
+    "own table, rate and loading under [annuities.statutory].",
+    "La provision mathématique des rentes repose sur les bases marocaines, alors que la monnaie n'est pas le dirham. "
+    "Indiquez vos propres table, rate et loading sous [annuities.statutory].",
+)

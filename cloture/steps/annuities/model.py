@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 
@@ -37,7 +37,7 @@ class Model:
     period: Period
     register: Result
     statutory: AnnuityStatutory
-    assumed_accident_date: date
+    assumed_accident_date: date | None
     level: bool
     prospective: Result | None
     _tables: dict[str | None, Table] = field(default_factory=dict)
@@ -59,6 +59,10 @@ class Model:
     @cached_property
     def lines(self) -> list[str]:
         return sorted(self.fund["line"].unique())
+
+    def assuming(self, accident: date) -> Model:
+        """The same fund, with this accident date for the survivors who have none."""
+        return replace(self, assumed_accident_date=accident, _projections={})
 
     def table(self, name: str | None, setting: str = "annuities.best_estimate.table") -> Table:
         if name not in self._tables:

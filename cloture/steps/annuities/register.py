@@ -33,6 +33,8 @@ from cloture.store.site import Site
 
 REGISTER, CLAIMS = "_annuitants", "_annuity_claims"
 
+_MOST_SPOUSES, _MOST_SURVIVORS = 4, 30  # of one victim
+
 
 def link_claims(site: Site, period: Period, snapshots: Mapping[str, Snapshot]) -> Result:
     with site.connect(snapshots) as connection:
@@ -64,10 +66,13 @@ def read(
         end_age=_end_ages(rows, library.rules, period, orphan_end_age),
     )
     day = pd.Timestamp(period.end)
-    later = rows["start_date"] > day
+    later = rows["start_date"].fillna(rows["accident_date"]) > day
     rows["in_payment"] = ~(later | (rows["death_date"] <= day) | (rows["end_date"] <= day))
+    crowded = _crowded(rows)
+    rows["family_id"] = rows["claim_id"].mask(crowded)
     fund = rows[rows["in_payment"]]
     findings += [
+        *about(rows[crowded], "family_too_large", _TOO_LARGE),
         *outside_table(fund, library.basis(statutory, period).columns.table),
         *refusals(fund[fund["end_age"].isna()], "schooling", "no_age_limit", _NO_AGE_LIMIT, show=True),
         *about(rows[later], "starts_later", _STARTS_LATER),
@@ -92,7 +97,7 @@ def portfolio(fund: pd.DataFrame, period: Period, rules: Rulebook, assumed: date
     law = np.full(len(fund), -1)
     law[ruled], laws = laws_by_accident(rules, accidents[ruled].to_numpy())
     line = pd.factorize(fund["line"], sort=True)[0]
-    claim = pd.factorize(fund["claim_id"])[0]
+    claim = pd.factorize(fund["family_id"])[0]
     household = np.where(claim < 0, len(fund) + np.arange(len(fund)), claim)
     return Portfolio(
         year=year,
@@ -124,6 +129,16 @@ def _with_claims(rows: pd.DataFrame, claims: Result | None) -> tuple[pd.DataFram
         rows = rows.fillna({"line": linked["line"], "accident_date": linked["accident_date"]})
     family = rows.groupby("claim_id")
     return rows.fillna({name: family[name].transform("first") for name in ("line", "accident_date")}), findings
+
+
+def _crowded(rows: pd.DataFrame) -> pd.Series:
+    """Survivors in payment whose claim has more of them than one victim can leave."""
+    survivors = rows["in_payment"] & (rows["relation"] != "victim")
+    heads, spouses = (
+        counted.groupby(rows["claim_id"]).transform("sum").astype(float)
+        for counted in (survivors, survivors & (rows["relation"] == "spouse"))
+    )
+    return survivors & ((heads > _MOST_SURVIVORS) | (spouses > _MOST_SPOUSES))
 
 
 def _with_ages(rows: pd.DataFrame, period: Period) -> pd.DataFrame:
@@ -167,6 +182,14 @@ _NO_AGE_LIMIT = Text(
 _STARTS_LATER = Text(
     "Annuities that start after the valuation date are not valued. Check that the claims reserve still holds them.",
     "Les rentes qui débutent après l'arrêté ne sont pas évaluées. Vérifiez qu'elles restent en provision de sinistres.",
+)
+_TOO_LARGE = Text(
+    "Some claims have over {spouses} spouses or {survivors} survivors, who cannot be one family. Each is projected "
+    "alone. Give each victim's family its own claim_id.",
+    "Des sinistres comptent plus de {spouses} conjoints ou de {survivors} ayants droit, qui ne peuvent former une "
+    "seule famille. Chacun est projeté seul. Donnez à la famille de chaque victime son propre claim_id.",
+    spouses=_MOST_SPOUSES,
+    survivors=_MOST_SURVIVORS,
 )
 _PAST_END_AGE = Text(
     "Annuities that have reached the age of their last payment have no reserve. Give an end_date, or a later end_age.",
