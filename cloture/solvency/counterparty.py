@@ -26,6 +26,7 @@ class Exposure:
     probability: float
     recoverable: float = 0.0
     duration: float = 0.0
+    unrated: bool = False  # its probability is the one for names of which nothing is known
 
 
 def type1_charge(losses: ArrayLike, probabilities: ArrayLike, rule: Default) -> float:
@@ -70,7 +71,10 @@ def reinsurer_exposures(position: Position, curve: Curve, mitigation: float, rul
         part = amount / sum(amounts) if sum(amounts) else 1 / len(amounts)
         loss = max(rate * (amount + rule.mitigation * mitigation * part) - reinsurer.terms.collateral, 0.0)
         probability = default_probability(reinsurer, rule)
-        exposures.append(Exposure(reinsurer.name, loss, probability, amount, flows.duration(curve)))
+        unrated = (
+            reinsurer.step == UNRATED and reinsurer.terms.solvency_ratio is None and not reinsurer.terms.equivalent
+        )
+        exposures.append(Exposure(reinsurer.name, loss, probability, amount, flows.duration(curve), unrated))
     return exposures
 
 
@@ -82,7 +86,10 @@ def bank_exposures(holdings: Holdings, rule: Default) -> list[Exposure]:
     accounts = {str(name): cash & (holdings.names == name) for name in np.unique(holdings.names[cash])}
     return [
         Exposure(
-            name, float(holdings.values[at].sum()), float(np.average(probabilities[at], weights=holdings.values[at]))
+            name,
+            float(holdings.values[at].sum()),
+            float(np.average(probabilities[at], weights=holdings.values[at])),
+            unrated=bool(((holdings.steps == UNRATED) & ~supervised)[at].any()),
         )
         for name, at in accounts.items()
     ]

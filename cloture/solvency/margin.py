@@ -47,7 +47,7 @@ def assess_margin(position: Position, regime: MarginRegime, trail: Trail) -> Ass
     ):
         if provisions[kind]:
             parts.append(Branch(name, provision_margin(provisions[kind], trail.use(rule))))
-    recoverables = sum(line.ceded_provision + line.unearned * line.cession for line in position.lines)
+    recoverables = sum(line.ceded_provision + line.ceded_unearned for line in position.lines)
     return Assessment(
         Branch("scr", sum(part.charge for part in parts), tuple(parts)),
         _admitted_assets(position, trail) | {"recoverables": recoverables},

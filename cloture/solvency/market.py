@@ -23,6 +23,7 @@ def market_charges(
 ) -> dict[str, float]:
     """Every market charge but interest, by risk."""
     exempt = _exempt_governments(holdings, regime, settings, trail)
+    _note_unrated_governments(holdings, exempt, trail)
     buildings = holdings.total("property")
     return {
         **equity_charges(holdings, regime, settings, trail),
@@ -137,6 +138,20 @@ def _single_names(holdings: Holdings, held: Mask, unrated_step: int) -> tuple[Fl
     steps = np.where(holdings.steps[held] == UNRATED, unrated_step, holdings.steps[held])
     exposures = np.bincount(name, holdings.values[held]).astype(float)
     return exposures, np.ceil(np.bincount(name, holdings.values[held] * steps) / exposures - 1e-9).astype(np.int64)
+
+
+def _note_unrated_governments(holdings: Holdings, exempt: Mask, trail: Trail) -> None:
+    unrated = holdings.are("government_bond") & ~exempt & (holdings.steps == UNRATED)
+    if value := float(holdings.values[unrated].sum()):
+        message = Text(
+            "government bonds of {value:,.0f} have no rating, and bear the heavy spread and concentration charges of "
+            "an unrated company. Give their rating, or set solvency.home_government_risk_free.",
+            "{value:,.0f} d'obligations d'État n'ont pas de notation et supportent les lourds chocs de spread et de "
+            "concentration d'une société non notée. Donnez leur rating, ou renseignez "
+            "solvency.home_government_risk_free.",
+            value=value,
+        )
+        trail.note("unrated_government", message, "warning")
 
 
 def _exempt_governments(holdings: Holdings, regime: RiskRegime, settings: SolvencySettings, trail: Trail) -> Mask:

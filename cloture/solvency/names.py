@@ -115,8 +115,13 @@ EQUITIES = ("equity", "participation", "long_term_equity", "infrastructure", "in
 UNRATED = 7
 
 
-def currency_code(name: str) -> str:
-    """In capitals, and MAD for the usual names of the dirham."""
+def currency_code(name: str, own: str = "") -> str:
+    """In capitals, and MAD for the usual names of the dirham.
+
+    A CFA franc of no stated zone is `own` if that is XAF, and otherwise XOF, whose peg has the larger shock.
+    """
+    if fold(name) in ("cfa", "fcfa", "franccfa", "francscfa"):
+        return "XAF" if fold(own) == "xaf" else "XOF"
     return "MAD" if fold(name) in ("dh", "dhs", "dirham", "dirhams") else name.strip().upper()
 
 

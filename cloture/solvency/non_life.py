@@ -14,6 +14,7 @@ from cloture.core.text import Text
 from cloture.curves.curve import Curve
 from cloture.solvency import premium_reserve as formulas
 from cloture.solvency.aggregation import euler_shares
+from cloture.solvency.cash_flows import CashFlows
 from cloture.solvency.parameters import Module, Segment
 from cloture.solvency.position import Line, Position
 from cloture.solvency.premium_reserve import SegmentRisk
@@ -51,7 +52,8 @@ def underwriting(
 
 
 def _without_reinsurance(line: Line) -> Line:
-    return replace(line, ceded_claims=line.ceded_claims * 0.0, ceded_unexpired=line.ceded_unexpired * 0.0, cession=0.0)
+    nothing = CashFlows()
+    return replace(line, ceded_claims=nothing, ceded_unexpired=nothing, cession=0.0, proportional_cession=0.0)
 
 
 def _premium_reserve(
@@ -72,10 +74,9 @@ def _premium_reserve(
 
 
 def _volumes(lines: Sequence[Line], curve: Curve, regime: RiskRegime) -> tuple[float, float]:
-    """Net premium and reserve volumes. Next year's premiums are the last twelve months', grown at the line's rate."""
-    net = np.array([[line.written * (1 - line.cession), line.earned * (1 - line.cession)] for line in lines])
-    written, earned = net.sum(axis=0)
-    next_written, next_earned = np.array([1 + line.terms.growth for line in lines]) @ net
+    """Net premium and reserve volumes. Next year's writings are the last twelve months', grown at the line's rate."""
+    gross = [[line.written, line.earned, line.written * (1 + line.terms.growth), line.next_earned] for line in lines]
+    written, earned, next_written, next_earned = np.array([1 - line.cession for line in lines]) @ np.array(gross)
     premium = formulas.premium_volume(
         regime.premium_reserve,
         written=written,
@@ -138,7 +139,7 @@ def _blend(name: str, row: Segment, lines: Sequence[Line], volume: float, regime
 def _lapse(lines: Sequence[Line], curve: Curve, rate: float) -> Charge:
     """Policies leave with their unearned premium, in the lines where that exceeds the premium provision (art. 118)."""
     strains = {
-        line.name: max(line.unearned * (1 - line.cession) - (line.unexpired - line.ceded_unexpired).value(curve), 0.0)
+        line.name: max(line.unearned - line.ceded_unearned - (line.unexpired - line.ceded_unexpired).value(curve), 0.0)
         for line in lines
     }
     return Charge(rate * sum(strains.values()), strains)
@@ -157,6 +158,13 @@ def _catastrophe(lines: Sequence[Line], module: Module, position: Position, regi
     if scenarios:
         for name, loss in scenarios:
             weights[name] += loss**2
+        if bare := [line.name for line in lines if line.name not in weights and line.written > 0]:
+            message = Text(
+                "these lines have no catastrophe scenario, and so no catastrophe charge: {lines}.",
+                "ces branches n'ont pas de scénario de catastrophe, donc pas de capital à ce titre : {lines}.",
+                lines=", ".join(bare),
+            )
+            trail.note("lines_without_scenario", message)
         trail.inputs[risk] = amount = hypot(*(loss for _, loss in scenarios))
         return Charge(amount, weights)
     losses: dict[str | None, dict[str, float]] = defaultdict(dict)

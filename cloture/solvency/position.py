@@ -18,8 +18,8 @@ from cloture.solvency.holdings import Holdings
 class Line:
     """A non-life line. Premiums are gross, over twelve months; `cession` is the share of them that is ceded.
 
-    `unexpired` holds the claims and expenses of the cover not yet earned. `history` holds (earned premium, ultimate
-    claims) by year, the latest first.
+    `proportional_cession` is the part of it that goes to proportional treaties. `unexpired` holds the claims and
+    expenses of the cover not yet earned. `history` holds (earned premium, ultimate claims) by year, the latest first.
     """
 
     name: str
@@ -33,11 +33,26 @@ class Line:
     earned_before: float | None = None
     unearned: float = 0.0
     cession: float = 0.0
+    proportional_cession: float = 0.0
     non_proportional: bool = False
     history: tuple[tuple[float, float], ...] = ()
     provision: float = 0.0  # statutory, for claims
     ceded_provision: float = 0.0
     terms: LineTerms = field(default_factory=LineTerms)
+
+    @property
+    def ceded_unearned(self) -> float:
+        """Layers and stop losses are paid for as premiums are earned, so they hold none of the unearned premium."""
+        return self.unearned * self.proportional_cession
+
+    @property
+    def next_earned(self) -> float:
+        """The unearned premium plus what next year's writings earn, on last year's pattern.
+
+        It is at least the last twelve months' earned premium, grown at the line's rate.
+        """
+        grown = 1 + self.terms.growth
+        return max(self.earned * grown, self.unearned + (self.written - self.unearned) * grown)
 
     @property
     def gross(self) -> CashFlows:

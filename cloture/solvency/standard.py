@@ -112,6 +112,16 @@ def _default_charges(
     overdue, other = position.holdings.total("overdue_receivable"), position.holdings.total("receivable")
     if exposures or overdue or other:
         trail.use(regime.default)
+    if unrated := [exposure for exposure in exposures if exposure.unrated and exposure.loss]:
+        message = Text(
+            "these banks and reinsurers have no rating, so up to the whole of their {loss:,.0f} at risk is charged: "
+            "{names}. Give their ratings.",
+            "ces banques et réassureurs n'ont pas de notation ; le capital peut atteindre la totalité des {loss:,.0f} "
+            "exposés : {names}. Donnez leurs notations.",
+            loss=sum(exposure.loss for exposure in unrated),
+            names=", ".join(exposure.name for exposure in unrated[:5]) + ", …" * (len(unrated) > 5),
+        )
+        trail.note("unrated_counterparties", message, "warning")
     return {
         "default_type1": _type1(exposures, regime),
         "default_type2": counterparty.type2_charge(overdue, other, regime.default),

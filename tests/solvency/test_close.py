@@ -31,9 +31,10 @@ def test_without_assets_solvency_is_skipped(tmp_path):
 
 
 def test_without_a_curve_only_the_margin_is_measured(tmp_path):
-    result = close(make_workspace(tmp_path, triangles=TRIANGLES, assets=ASSETS)).result
+    settings = "[valuation]\nclaims_handling = 0.05\n"
+    result = close(make_workspace(tmp_path, settings, triangles=TRIANGLES, assets=ASSETS)).result
     assert result.value("scr") is None
-    assert result.value("own_funds", segment="morocco") == pytest.approx(900 - 200)
+    assert result.value("own_funds", segment="morocco") == pytest.approx(900 - 200 * 1.05)
     assert "solvency.no_curve" in codes(result)
 
 

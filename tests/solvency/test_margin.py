@@ -77,6 +77,12 @@ def test_a_given_opening_provision_is_set_against_the_booked_one():
     assert tree(result, "cima")["claims_basis"] == pytest.approx(0.25 * (540_000 + 360_000) / 3)
 
 
+def test_the_balance_sheet_holds_the_valuations_provision_and_its_handling_expenses():
+    held = {"reserve.statutory": 900_000, "provision.claims": 600_000, "claims_handling": 18_000}
+    result = margins(Result([Figure(key, amount, "boats") for key, amount in held.items()]))
+    assert result.value("own_funds") == pytest.approx(4_900 - 618_000 - 100_000)
+
+
 @pytest.mark.parametrize(
     ("years", "mean", "code"),
     [

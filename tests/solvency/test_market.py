@@ -123,6 +123,26 @@ def test_currency_nets_liabilities_and_knows_the_pegs():
     assert tree(assessed(assets=assets, company=company))["currency"] == pytest.approx(0.25 * 200 + 0.0218 * 1000)
 
 
+@pytest.mark.parametrize(("own", "peg"), [("FCFA", 0.0218), ("XOF", 0.0218), ("XAF", 0.0196)])
+def test_the_cfa_franc_under_its_everyday_names(own, peg):
+    assets = "kind,market_value,currency\nother,1000,EUR\nother,5000,CFA\nother,700,F CFA"
+    result = assessed(line("fire", {1: 1}, 100), assets=assets, company=f'[company]\nname = "x"\ncurrency = "{own}"\n')
+    assert tree(result)["currency"] == pytest.approx(1000 * peg)
+    assert result.value("mcr") == pytest.approx(2.7e6 * 655.957)
+    assert result.value("scr", segment="cima") == pytest.approx(20)
+
+
+def test_missing_ratings_of_the_state_and_of_banks_are_flagged():
+    assets = "kind,market_value,duration,issuer,rating\nbdt,1000,4,Treasury,{0}\ncash,100,,Bank,{0}"
+    flags, unrated = (
+        {"solvency.unrated_government", "solvency.unrated_counterparties"},
+        assessed(assets=assets.format("")),
+    )
+    assert (tree(unrated)["concentration"], tree(unrated)["default_type1"]) == pytest.approx((0.73 * 985, 100))
+    assert flags <= codes(unrated)
+    assert not flags & codes(assessed(assets=assets.format("BBB")))
+
+
 @pytest.mark.parametrize(
     ("p", "share"), [(0.0024, 3 * sqrt(0.0024 * 0.9976)), (0.012, 5 * sqrt(0.012 * 0.988)), (0.042, 1)]
 )

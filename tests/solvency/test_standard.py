@@ -1,5 +1,6 @@
 """The whole standard formula on small companies, by hand."""
 
+from dataclasses import replace
 from math import hypot, sqrt
 
 import pandas as pd
@@ -73,6 +74,36 @@ def test_premium_provision_lapse_and_premium_risk():
     )
 
 
+def test_a_growing_book_earns_next_year_what_it_wrote_in_this_one():
+    young = line("marine", {1: 0}, 1000, 500)
+    young = Result([replace(f, value=500.0) if f.key == "premium.earned" else f for f in young.figures], young.tables)
+    for growth, volume in ((0, 500 + 500), (0.2, 500 + 600), (-1, 500)):
+        found = tree(assessed(young, settings=f"[solvency.lines.marine]\ngrowth = {growth}\n"))
+        assert found["non_life_premium_reserve"] == pytest.approx(3 * 0.15 * volume)
+
+
+def test_only_proportional_treaties_take_a_share_of_the_unearned_cover():
+    treaties = pd.DataFrame({"line": "fire", "treaty": ["qs", "xl"], "kind": ["quota_share", "per_risk"]})
+    premiums = [
+        Figure("ceded.premium", amount, "fire", name) for name, amount in ((None, 300), ("qs", 200), ("xl", 100))
+    ]
+    result = assessed(
+        line("fire", {1: 10}, 1000, 500),
+        Result(premiums, {"ceded_treaties": treaties}),
+        settings="[solvency.lines.fire]\nloss_ratio = 0.6\n",
+    )
+    sheet = result.tables["solvency_balance_sheet"].query("item == 'recoverables'").set_index("regime")["amount"]
+    assert sheet.to_dict() == pytest.approx({"solvency2": 0.2 * 300 * V, "morocco": 0.2 * 500})
+    assert result.tables["solvency_segments"]["premium_volume"].tolist() == pytest.approx([700])
+    assert tree(result)["non_life_lapse"] == pytest.approx(0.4 * 0.8 * (500 - 300 * V))
+
+
+def test_a_line_left_without_a_catastrophe_scenario_is_named():
+    scenario = '[[solvency.catastrophes]]\nname = "x"\nline = "motor"\nloss = 9\nauthor = "a"\nreason = "r"\n'
+    result = assessed(line("motor", {1: 1}, 100), line("fire", {1: 1}, 100), settings=scenario)
+    assert [f.message.en[-7:] for f in result.findings if f.code == "solvency.lines_without_scenario"] == [": fire."]
+
+
 def test_the_loss_ratio_is_that_of_the_last_three_years():
     origins = [f"{year}Q{quarter}" for year in range(2022, 2026) for quarter in range(1, 5)]
     starts = pd.date_range("2022-01-01", periods=16, freq="QS")
@@ -123,6 +154,7 @@ def test_unrated_reinsurers(terms, probability, loss):
     result = assessed(FIRE, ceded(step=None), settings=f"[solvency.reinsurers.re]\n{terms}\n")
     row = result.tables["solvency_counterparties"].iloc[0]
     assert (row["probability"], row["loss_given_default"]) == pytest.approx((probability, loss * 300 * V))
+    assert ("solvency.unrated_counterparties" in codes(result)) == (not terms)
 
 
 def test_mcr_corridor_and_floor():

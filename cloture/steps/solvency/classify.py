@@ -47,7 +47,7 @@ def classify(assets: pd.DataFrame, own_currency: str) -> pd.DataFrame:
     """With canonical `kind`, `zone` and `portfolio`, a `step`, and `currency` empty for the company's own."""
 
     def currency(name: str) -> str | None:
-        if (code := currency_code(name)) in ("", currency_code(own_currency)):
+        if (code := currency_code(name, own_currency)) in ("", currency_code(own_currency)):
             return ""
         return code if re.fullmatch("[A-Z]{3}", code) else None
 

@@ -15,10 +15,18 @@ READS = {
     "triangles": ("paid", "premium.written", "premium.earned", "premium.unearned", "triangles", "calendar_years"),
     "curve": ("curve",),
     "reserving": ("reserve.selected", "reserve.statutory", "reserve.booked", "reserves"),
-    "valuation": ("best_estimate.claims", "claim_cash_flows"),
+    "valuation": ("provision.claims", "claims_handling", "best_estimate.claims", "claim_cash_flows"),
+    "provisions": ("provision.claims", "claims_handling"),  # the valuation, when there is no curve
     "annuities": ("annuity.statutory", "annuity.best_estimate", "annuity_cash_flows"),
     "life": ("life.best_estimate", "life.accounts", "life.capital_at_risk", "life_cash_flows"),
-    "reinsurance": ("ceded.reserve", "ceded.premium", "recoverables", "ceded_cash_flows", "ceded_calendar_years"),
+    "reinsurance": (
+        "ceded.reserve",
+        "ceded.premium",
+        "recoverables",
+        "ceded_cash_flows",
+        "ceded_calendar_years",
+        "ceded_treaties",
+    ),
 }
 _USUAL = {fold(name): segment for segment, names in SEGMENTS.items() for name in (segment, *names)}
 

@@ -40,7 +40,7 @@ class LineReader:
     def _line(self, name: str) -> Line:
         terms, value = terms_of(name, self.settings), self.earlier.value
         written, earned = self._premiums(name, terms.premium)
-        provisions = (value(key, name) for key in ("reserve.booked", "reserve.statutory", "reserve.selected"))
+        cession = self._cession(name, earned)
         layered = any(same_name(name, line) for line in self.layered)
         line = Line(
             name,
@@ -51,15 +51,25 @@ class LineReader:
             earned=earned,
             earned_before=self._earned_before(name) if terms.premium is None else None,
             unearned=self._unearned(name, terms.unearned_premium, written),
-            cession=self._cession(name, earned),
+            cession=cession,
+            proportional_cession=cession * self._proportional_share(name) if cession else 0.0,
             non_proportional=layered if terms.non_proportional is None else terms.non_proportional,
             history=self._history(name),
-            provision=next((amount for amount in provisions if amount is not None), 0.0),
+            provision=self._provision(name),
             ceded_provision=value("ceded.reserve", name) or 0.0,
             terms=terms,
         )
         unexpired = self._unexpired(line) if self.economic and line.unearned else (CashFlows(), CashFlows())
-        return replace(line, unexpired=unexpired[0] + unexpired[1], ceded_unexpired=unexpired[0] * line.cession)
+        return replace(
+            line, unexpired=unexpired[0] + unexpired[1], ceded_unexpired=unexpired[0] * line.proportional_cession
+        )
+
+    def _provision(self, name: str) -> float:
+        """As the valuation shows it in the accounts, with its claims-handling expenses."""
+        keys = ("provision.claims", "reserve.booked", "reserve.statutory", "reserve.selected")
+        amounts = (self.earlier.value(key, name) for key in keys)
+        claims = next((amount for amount in amounts if amount is not None), 0.0)
+        return claims + (self.earlier.value("claims_handling", name) or 0.0)
 
     def _claims(self, name: str) -> CashFlows:
         needed = ("reserve.selected", "best_estimate.claims") if self.economic else ("reserve.selected",)
@@ -145,6 +155,17 @@ class LineReader:
             )
             return 0.0
         return rate
+
+    def _proportional_share(self, name: str) -> float:
+        """Of the line's ceded premium, which is not nil."""
+        treaties, premiums = (
+            rows_of(self.earlier, "ceded_treaties", name),
+            self.earlier.by_segment("ceded.premium", name),
+        )
+        if treaties is None or not sum(premiums.values()):
+            return 1.0
+        proportional = set(treaties.loc[treaties["kind"].isin(["quota_share", "surplus"]), "treaty"])
+        return sum(amount for treaty, amount in premiums.items() if treaty in proportional) / sum(premiums.values())
 
     def _history(self, name: str) -> tuple[tuple[float, float], ...]:
         """Origins are grouped by twelve months from the latest, as far back as each year has premiums."""
