@@ -6,6 +6,7 @@ import codecs
 import gzip
 import re
 import zlib
+from collections import deque
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -78,8 +79,8 @@ def as_utf8(upload: Upload, path: Path, scratch: Path) -> tuple[Path, str]:
     encoding = _marked(first_bytes(path, 4096)) or upload.settings.encoding
     if encoding is None or codecs.lookup(encoding).name in ("utf-8", "utf-8-sig"):
         try:
-            for _ in _decode(upload, path, "utf-8"):
-                pass
+            if not all(block.isascii() for block in blocks(path)):
+                deque(_decode(upload, path, "utf-8"), maxlen=0)
             return path, "utf-8"
         except UnreadableError:
             if encoding or (encoding := _code_page(upload, path)) is None:

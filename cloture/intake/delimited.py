@@ -63,9 +63,11 @@ def _csv_query(delimiter: str, skip: int, width: int) -> str:
 
 def _dialect(upload: Upload, path: Path, score: HeaderScore) -> tuple[str, list[Row], int]:
     """The delimiter under which a row looks most like the header, the first rows, and that row's number."""
-    trials = []
+    trials: list[tuple[tuple[int, int], str, list[Row], int]] = []
     for delimiter in [upload.settings.delimiter] if upload.settings.delimiter else _DELIMITERS:
         head = list(islice(_records(upload, path, delimiter, strict=False), head_length(upload)))
+        if trials and all(len(row) < 2 for row in head):
+            continue
         number, points = find_header(upload, head, score)
         width = len(head[number - 1]) if number <= len(head) else 0
         trials.append(((points, width), delimiter, head, number))
@@ -114,9 +116,10 @@ def _census(path: Path, delimiter: str, header_row: int, width: int) -> tuple[in
     ends = returns = delimiters = quoted = 0
     tail = b""
     for block in _body(path, header_row):
-        if any(mark in block for mark in odd) or (not block.isascii() and any(m in block for m in _INVISIBLE)):
+        is_ascii = block.isascii()
+        if any(mark in block for mark in odd) or (not is_ascii and any(m in block for m in _INVISIBLE)):
             return None
-        lacks -= {sign for sign in lacks if sign.encode() in block or not block.isascii()}
+        lacks = {sign for sign in lacks if is_ascii and (sign == "é" or sign.encode() not in block)}
         codes = np.frombuffer(block, np.uint8)
         is_end, is_delimiter = codes == _NEWLINE, codes == ord(delimiter)
         if quoted or b'"' in block:

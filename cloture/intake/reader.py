@@ -18,6 +18,7 @@ from typing import Any
 
 import duckdb
 import pyarrow as pa
+from pydantic_core import to_jsonable_python
 
 from cloture.core.errors import DataError
 from cloture.core.findings import Finding
@@ -186,5 +187,7 @@ def _facts(upload: Upload, sheet: Sheet, sink: Sink, conventions: Conventions) -
         "ignored_columns": unused_headers(upload, sheet, sink.bound),
         "skipped": {kind: count for kind, count in skipped.items() if count},
         "skipped_rows": dict(sink.skipped_rows),
-        "set": upload.settings.model_dump(mode="json", exclude_defaults=True),
+        "set": to_jsonable_python(
+            {name: value for name, value in upload.settings if name in upload.settings.model_fields_set}
+        ),
     }

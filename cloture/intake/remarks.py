@@ -138,8 +138,11 @@ def remarks(upload: Upload, sheet: Sheet, sink: Sink, conventions: Conventions) 
         yield upload.finding(
             "century_assumed",
             "warning",
-            "years have two digits. They were read as falling from {first} to {last}. {cure}",
-            "les années ont deux chiffres. Elles ont été situées de {first} à {last}. {cure}",
+            "years have two digits. They were read as falling from {first} to {last}, in the order {order}. If the "
+            "year comes first, set date_order too. {cure}",
+            "les années ont deux chiffres. Elles ont été situées de {first} à {last}, dans l'ordre {order}. Si l'année "
+            "vient en premier, indiquez aussi date_order. {cure}",
+            order=conventions.date_order or "dmy",
             first=conventions.last_year - 99,
             last=conventions.last_year,
             cure=upload.cure("two_digit_years_until", str(conventions.last_year)),

@@ -56,12 +56,14 @@ class Sink:
         }
         fields = [pa.field(b.name, kind) for b, kind in zip(bound, schema.types, strict=False)]
         self._schema = pa.schema([*fields, ("_file", pa.dictionary(pa.int8(), pa.string())), ("_row", pa.int64())])
+        packed = ["_row", *(field.name for field in fields if field.type == pa.decimal128(18, 6))]
         self._pending: list[pa.RecordBatch] = []
         self._writer = pq.ParquetWriter(
             target,
             self._schema,
             use_dictionary=["_file", *(b.name for b in bound if b.column.kind in ("name", "date"))],
-            column_encoding={"_row": "DELTA_BINARY_PACKED"},
+            column_encoding=dict.fromkeys(packed, "DELTA_BINARY_PACKED"),
+            compression={name: "none" if name in packed else "snappy" for name in self._schema.names},
             write_statistics=[b.name for b in bound if b.column.kind == "date"],
             store_decimal_as_integer=True,
             store_schema=False,

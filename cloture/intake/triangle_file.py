@@ -40,7 +40,7 @@ def read_triangle_file(
     try:
         with (
             TemporaryDirectory() as scratch,
-            duckdb.connect(config=offline | {"temp_directory": scratch}) as connection,
+            duckdb.connect(config=offline | {"temp_directory": scratch, "threads": 1}) as connection,
         ):
             reading = read_triangles(Reader(connection, Path(scratch)), upload, named=False)
             reading.raise_errors()
@@ -74,8 +74,10 @@ def triangle_cells(reading: Reading, month: int = 0) -> tuple[list[Cell], list[F
 
 
 def _settings(given: dict[str, Any]) -> FileSettings:
+    """Most calls give no option, and are spared the time that building a validator takes."""
+    given = {name: value for name, value in given.items() if value is not None}
     try:
-        return FileSettings(**{name: value for name, value in given.items() if value is not None})
+        return FileSettings.model_construct(**given) if given.keys() == {"incremental"} else FileSettings(**given)
     except ValidationError as error:
         problem = error.errors()[0]
         setting = "-".join(map(str, problem["loc"])).replace("_", "-")

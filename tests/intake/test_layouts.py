@@ -130,6 +130,13 @@ def test_scale_empty_payments_and_foreign_currency(tmp_path):
     assert codes(close.results["intake"]) == {"intake.empty_paid", "intake.foreign_currency"}
 
 
+def test_the_widest_amounts_come_back_exactly_from_the_snapshot(tmp_path):
+    amounts = ["999999999999.999999", "-999999999999.999999", "0.000001", "", "72057594037.927937"] * 70
+    close = loaded(tmp_path, transactions=MOVES + "".join(f"1,2025-01-01,{amount}\n" for amount in amounts))
+    with close.site.connect(close.snapshots) as connection:
+        assert [str(paid or "") for (paid,) in connection.sql("SELECT paid FROM transactions").fetchall()] == amounts
+
+
 def test_a_copy_of_a_file_and_a_filter_that_keeps_nothing_are_refused(tmp_path):
     settings = '[extracts.transactions]\nfile = "t*.csv"\n[extracts.claims]\nonly.line = "x"\n'
     files = dict.fromkeys(("t", "t (1)"), MOVES + "1,2025-01-01,5\n")
