@@ -1,9 +1,10 @@
 """Waivers, and the account of the rows that they keep or set aside."""
 
 import pytest
+from openpyxl import load_workbook
 
 from cloture.core.errors import SettingsError
-from tests.support import codes
+from tests.support import attempt, codes, make_workspace
 from tests.validation.checking import CLAIMS, CLEAN, MOVES, checked, errors, message, waiver
 
 ORPHANS = {"claims": CLAIMS, "transactions": MOVES + "Z,2025-01-01,7,,,\nY,2025-01-01,1.25,,,\n"}
@@ -72,3 +73,15 @@ def test_a_warning_can_be_made_to_block(tmp_path):
 def test_a_faulty_waiver_is_a_settings_error(tmp_path, settings, words):
     with pytest.raises(SettingsError, match=words):
         checked(tmp_path, settings, **CLEAN)
+
+
+def test_a_refusal_publishes_no_figure_and_reports_its_rows_and_waivers(tmp_path):
+    files = ORPHANS | {"claims": CLAIMS + "A,motor,2025-01-01,2025-01-01,,\n"}
+    ending = attempt(make_workspace(tmp_path, waiver("transactions.orphan"), **files))
+    folder = tmp_path / ending.folder
+    assert (ending.status, ending.error.exit_status) == ("refused", 3)
+    assert not (folder / "figures.parquet").exists()
+    cells = {cell for sheet in load_workbook(folder / "offending_rows.xlsx") for row in sheet.values for cell in row}
+    assert {"claims.duplicate", "transactions.orphan", "Z"} <= cells
+    report = (folder / "report.html").read_text("utf-8")
+    assert all(words in report for words in ("1 blocking, 1 waived", "Chief actuary", "Risk and control map"))

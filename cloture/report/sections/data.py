@@ -73,8 +73,8 @@ def _checks(checks: pd.DataFrame) -> list[Block]:
     if checks.empty:
         return []
     summary = Text(
-        "Of {all} checks, {passed} passed, {error} blocked the close, {waived} were waived, {warning} warned and "
-        "{not_run} had no data to work on.",
+        "Of {all} checks: {passed} passed, {error} blocking, {waived} waived, {warning} with a warning, and "
+        "{not_run} with no data to work on.",
         "Sur {all} contrôles : {passed} sans anomalie, {error} en blocage, {waived} en dérogation, {warning} en "
         "alerte et {not_run} sans données à contrôler.",
         all=len(checks),
@@ -121,7 +121,7 @@ def _files(pack: Pack) -> list[Block]:
         ]
         found.append(Table(Text("How each file was read", "Lecture de chaque fichier"), files, fields, limit=200))
     if len(read):
-        parts = {"read": Text("Read", "Lus"), "kept": Text("Loaded", "Chargés"), "set_aside": _SET_ASIDE}
+        parts = {"read": Text("Read", "Lus"), "kept": Text("Kept", "Gardés"), "set_aside": _SET_ASIDE}
         rows = read["counted"] == "rows"
         title = Text(
             "On reading: rows set aside were filtered out, superseded, later or unreadable",
