@@ -32,16 +32,15 @@ class Step:
         from prefect.cache_policies import NO_CACHE
 
         return task(
-            _perform,
             name=self.title,
             description=self.compute.__doc__,
             task_run_name="{call.name}",
             cache_policy=NO_CACHE,  # reuse goes by content fingerprint, which the ledger records
             persist_result=False,
             retries=2,
-            retry_delay_seconds=[1, 5],
+            retry_delay_seconds=[1.0, 5.0],
             retry_condition_fn=lambda task, run, state: is_passing_fault(state.data),
-        )
+        )(_perform)
 
     def __reduce__(self) -> tuple[Callable[[str, str], Step], tuple[str, str]]:
         return _find, (self.compute.__module__, self.compute.__name__)

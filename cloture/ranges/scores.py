@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -42,7 +43,7 @@ def kolmogorov_smirnov(percentiles: Floats) -> float:
 def record(trials: Sequence[Trial]) -> dict[str, float]:
     """A method's record. Bias and error are over the total paid later, so that large lines weigh more."""
     estimates, outcomes = np.array([(trial.estimate, trial.outcome) for trial in trials]).T
-    measures = {"trials": float(len(trials))}
+    measures: dict[str, Any] = {"trials": float(len(trials))}
     if paid := np.abs(outcomes).sum():
         measures |= {"bias": (estimates - outcomes).sum() / paid, "error": np.abs(estimates - outcomes).sum() / paid}
     percentiles = np.array([trial.percentile for trial in trials if trial.percentile is not None])

@@ -69,7 +69,7 @@ class Ledger:
                 problems.append(f"line {number} of record/ledger.jsonl was altered")
                 continue
             require_known_format(entry["format"], f"Line {number} of the ledger")
-            last = entries[-1] if entries else {"hash": None, "sequence": 0}
+            last: Entry = entries[-1] if entries else {"hash": None, "sequence": 0}
             if (entry["previous"], entry["sequence"]) != (last["hash"], last["sequence"] + 1):
                 problems.append(f"entries are missing or out of order before line {number} of record/ledger.jsonl")
             entries.append(entry)

@@ -144,7 +144,7 @@ def _show_run(run: Run) -> None:
         if value is not None:
             print(f"{label + ':':<10}{value}")
     sources = Inputs.from_json(run["inputs"]).sources() if "inputs" in run else []
-    tables = {
+    tables: dict[tuple[str, ...], list[tuple[object, ...]]] = {
         ("Figure", "Value"): [
             (key, show_value(value, catalogue()[key].unit)) for key, value in run["headline"].items()
         ],

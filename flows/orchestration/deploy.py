@@ -7,8 +7,7 @@ import os
 import re
 from collections.abc import Callable
 
-from prefect.deployments.runner import RunnerDeployment
-from prefect.exceptions import ObjectNotFound
+from prefect.deployments.runner import DeploymentApplyError, RunnerDeployment
 from prefect.runner import Runner
 from prefect.schedules import Cron
 from prefect.types.entrypoint import EntrypointType
@@ -55,7 +54,7 @@ def hand_to_pool(deployment: RunnerDeployment, workspace: Workspace, pool: str) 
     deployment.job_variables = {"working_dir": str(workspace.root), "env": private}
     try:
         deployment.apply(work_pool_name=pool)
-    except ObjectNotFound:
+    except (DeploymentApplyError, ValueError) as error:
         raise SettingsError(
-            f"The server has no work pool '{pool}'. Create it: prefect work-pool create --type process {pool}"
+            f"The server refused the deployment: {error} To make it: prefect work-pool create --type process {pool}"
         ) from None

@@ -88,5 +88,5 @@ class PrefectEngine:
         if self._cluster and call.step.reusable and not call.reused:
             return self._cluster.submit(call.step.task, {"call": call})
         # Everything upstream has ended: naming it only draws the graph in the UI.
-        upstream = [self._states[name] for name in call.after if name in self._states]
+        upstream: list[Any] = [self._states[name] for name in call.after if name in self._states]
         return self._local.submit(call.step.task, {"call": call}, wait_for=upstream)

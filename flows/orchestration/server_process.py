@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 import os
 import sys
 import threading
@@ -18,7 +17,6 @@ def main(port: int, temporary: bool) -> None:
     if migrated.exists() and (home / "prefect.db").exists():
         os.environ["PREFECT_SERVER_DATABASE_MIGRATE_ON_START"] = "false"
 
-    gc.disable()  # start-up makes a million objects that all stay
     import uvicorn
     from prefect.server.api.server import create_app
     from starlette.middleware.trustedhost import TrustedHostMiddleware
@@ -30,8 +28,6 @@ def main(port: int, temporary: bool) -> None:
 
     app = create_app(ephemeral=temporary, final=True)
     app.add_middleware(TrustedHostMiddleware, allowed_hosts=["127.0.0.1", "localhost"])
-    gc.freeze()
-    gc.enable()
     Server(uvicorn.Config(app, host="127.0.0.1", port=port, log_level="warning")).run()
 
 

@@ -62,8 +62,10 @@ def test_the_audit_page_s_commands_run_in_order(closed, monkeypatch):
     for words in commands(CHECKOUT / "docs" / "audit.md")[1:]:  # the first is the close itself
         done = invoke(*(given.get(word, word) for word in words))
         assert done.returncode == 0, (words, done.stderr)
-        given |= {"DIGEST": digest for digest in re.findall(r"Digest: +(\w+)", done.stdout)}
-        given |= {"FILE.zip": done.stdout.strip()} if words[0] == "export" else {}
+        if words[0] == "sign-off":
+            given["DIGEST"] = re.search(r"Digest: (\w+)", done.stdout)[1]
+        elif words[0] == "export":
+            given["FILE.zip"] = done.stdout.strip()
 
 
 def test_links_lead_to_files_and_the_readme_lists_every_page():
