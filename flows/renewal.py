@@ -66,10 +66,11 @@ def _prepare(close: Close) -> None:
 
 
 def _write(pack: Pack, folder: Path) -> None:
-    from cloture.report.renewal import renewal_html
+    from cloture.report.paper import paper_html
+    from cloture.report.sections import pricing
     from cloture.steps.publish import write_numbers
 
-    html = renewal_html(pack)
+    html = paper_html(pack, "pricing", pricing.TITLE, pricing.blocks(pack))
     folder.mkdir(parents=True)
     write_numbers(pack.result, pack.settings.company.currency, folder)
     (folder / "report.html").write_bytes(html.encode())

@@ -1,5 +1,6 @@
 -- Grain: one line, treaty year and sum insured (null for the risks that no surplus can take).
 -- Premium earned day by day up to the valuation date; both end days count.
+-- `written` is that of the covers that start in the year, and `first_month` the earliest start of those that it earns.
 WITH covers AS (
     SELECT
         line, start_date, greatest(end_date, start_date) AS last_day,
@@ -22,7 +23,9 @@ SELECT
     sum((
         written::DOUBLE / (last_day - start_date + 1)
         * (least(until + 1, first_day(12 * year + 12 + $renewal)) - greatest(start_date, first_day(12 * year + $renewal)))
-    )::DECIMAL(38, 6))::DOUBLE AS premium
+    )::DECIMAL(38, 6))::DOUBLE AS premium,
+    coalesce(sum(written) FILTER (year = (month_of(start_date) - $renewal) // 12), 0)::DOUBLE AS written,
+    min(month_of(start_date))::BIGINT AS first_month
 FROM years
 GROUP BY ALL
 ORDER BY ALL

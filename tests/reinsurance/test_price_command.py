@@ -178,3 +178,8 @@ def test_thin_data_is_said(tmp_path, threshold, code):
     result = priced(tmp_path, settings, **book()[1])
     assert code in codes(result)
     assert (result.value("xl.pure_premium", None, "first") is None) == (code == "pricing.no_model")
+
+
+def test_parameters_for_a_misspelt_line_are_refused(tmp_path):
+    with pytest.raises(SettingsError, match=r"lines\.motr: the data hold no line 'motr'"):
+        priced(tmp_path, LAYER + MOTOR.replace("motor", "motr"), **book()[1])

@@ -19,9 +19,10 @@ def ceded(programme, reserve, unreported="experience", period="2025-12", renewal
     """In 2025: one claim of 300, all outstanding, and 700 of small ones, all paid. Half is paid each year."""
     moves = {"claim_id": ["big", None], "paid": [0.0, 700], "change": [300.0, 0], "years_back": 0}
     origin = {"line": "a", "origin": ["2025"]}
+    premiums = dict.fromkeys(("premium", "written"), (1200.0, 400))
     tables = {
         "_movements": {"line": "a", "year": 2025, **moves},
-        "_earned": {"line": "a", "year": [2024, 2025], "sum_insured": None, "premium": [1200.0, 400]},
+        "_earned": {"line": "a", "year": [2024, 2025], "sum_insured": None, **premiums, "first_month": 12 * 2024},
         "triangles": {
             **origin,
             "measure": "paid",

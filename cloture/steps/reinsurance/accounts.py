@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from itertools import product
 
 import numpy as np
 import pandas as pd
 
 from cloture.core.names import same_name
 from cloture.reinsurance.premiums import account
-from cloture.reinsurance.treaty import Treaty
+from cloture.reinsurance.treaty import Floats, Treaty
 from cloture.settings.treaties import Reinsurer, Terms
 from cloture.steps.reinsurance.ceding import Ceded, Cession
 from cloture.steps.reinsurance.gross import Gross
-from cloture.steps.reinsurance.programme import TreatyYears
 from cloture.steps.reinsurance.reading import CALENDAR_YEARS
 
 CLAIMS = ("paid", "case_reserve", "incurred", "reserve", "best_estimate")
 PREMIUMS = ("base_premium", "sliding_premium", "reinstatement_premium", "premium", "commission", "profit_share")
+WINDOWS = tuple(f"_window_{back}" for back in range(CALENDAR_YEARS))
 UNNAMED = "unnamed"
 
 
@@ -29,7 +30,8 @@ def by_claim(cession: Cession) -> pd.DataFrame:
     for treaty, taken in zip(cession.treaties, cession.at(0), strict=True):
         hit = taken.round(6).any(axis=1)
         paid, incurred = taken[hit].T
-        parts.append(rows[hit].assign(treaty=treaty.name, paid=paid, case_reserve=incurred - paid, incurred=incurred))
+        own = rows[hit].assign(year=cession.losses.treaty_year(treaty)[hit], treaty=treaty.name)
+        parts.append(own.assign(paid=paid, case_reserve=incurred - paid, incurred=incurred))
     table = pd.concat(parts, ignore_index=True).astype({"claim_id": "str", "event_id": "str"})
     table["accident_date"] = pd.to_datetime(table["accident_date"]).astype("datetime64[us]")
     unknown = table["line"].isin([gross.line for gross in cession.lines if not gross.has_incurred])
@@ -38,7 +40,10 @@ def by_claim(cession: Cession) -> pd.DataFrame:
 
 
 def by_year(cession: Cession, treaty: Treaty, ceded: Ceded) -> pd.DataFrame:
-    """The treaty's account for each of its lines and years. What cannot be known is null."""
+    """The treaty's account for each of its lines and years. What cannot be known is null.
+
+    Each column of WINDOWS holds the share of the row's premium that falls in that twelve months.
+    """
     paid, incurred, reserve = ceded.paid[:, 0], ceded.incurred[:, 0], ceded.future.sum(axis=1)
     best_estimate = (ceded.future * cession.timing.discount).sum(axis=1)
     table = cession.cells.assign(treaty=treaty.name, kind=treaty.kind, order=treaty.order)
@@ -53,11 +58,23 @@ def by_year(cession: Cession, treaty: Treaty, ceded: Ceded) -> pd.DataFrame:
         terms[rows] = np.column_stack(list(vars(due).values()))
     table[["subject_premium", *PREMIUMS[:3], *PREMIUMS[4:]]] = terms
     table["premium"] = terms[:, 1:4].sum(axis=1)
+    table[list(WINDOWS)] = _windows(cession, treaty, place)
     for gross in cession.lines:
         unknown = ["case_reserve", "incurred"] * (not gross.has_incurred) + ["reserve"] * (not gross.has_reserve)
         table.loc[table["line"] == gross.line, unknown] = np.nan
     used = np.column_stack([paid, incurred, reserve]).round(6).any(axis=1)
     return table[table["line"].isin(treaty.lines) & (running | used)]
+
+
+def _windows(cession: Cession, treaty: Treaty, place: Mapping[tuple[str, int], int]) -> Floats:
+    shares = np.zeros((len(place), CALENDAR_YEARS))
+    for line, back in product(treaty.lines, range(CALENDAR_YEARS)):
+        year = cession.years.current - back
+        early, late = cession.earned_share(treaty, line, back), 1 - cession.earned_share(treaty, line, back + 1)
+        for cell, share in (((line, year), early), ((line, year - 1), late)):
+            if cell in place:
+                shares[place[cell], back] = share
+    return shares
 
 
 def by_reinsurer(accounts: pd.DataFrame, terms: Terms, known: Sequence[Reinsurer]) -> pd.DataFrame:
@@ -92,13 +109,12 @@ def calendar_years(cession: Cession, ceded: Sequence[Ceded], accounts: pd.DataFr
     backs, own = range(CALENDAR_YEARS), accounts[accounts["line"] == gross.line]
     table = pd.DataFrame({"paid": -np.diff(paid), "case_reserve": (incurred - paid)[:-1]})
     known = gross.table("calendar_years", "years_back", *table).set_index("years_back").reindex(backs)
-    premium = [twelve_months(own, "premium", cession.years, back) for back in backs]
+    premium = [twelve_months(own, "premium", back) for back in backs]
     table = table.where(known[list(table)].notna().to_numpy())
     return pd.DataFrame({"line": gross.line, "years_back": backs, **table, "premium": premium})
 
 
-def twelve_months(accounts: pd.DataFrame, column: str, years: TreatyYears, years_back: int = 0) -> float:
-    """The amount of a twelve months, a past treaty year's being spread evenly over it. NaN if a part is unknown."""
-    year = years.current - years_back
-    weight = accounts["year"].map({year: years.run if years_back else 1.0, year - 1: 1 - years.run})
+def twelve_months(accounts: pd.DataFrame, column: str, years_back: int = 0) -> float:
+    """The amount of a twelve months. NaN if a part is unknown."""
+    weight = accounts[WINDOWS[years_back]]
     return float((accounts[column] * weight)[weight > 0].sum(skipna=False))

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from math import isfinite
+from itertools import permutations
+from math import isclose, isfinite
 
 import numpy as np
 import pandas as pd
@@ -12,10 +13,12 @@ from cloture.core.errors import SettingsError
 from cloture.core.findings import Finding
 from cloture.core.text import Text
 from cloture.reinsurance.treaty import Treaty
-from cloture.settings.treaties import Terms
+from cloture.settings.treaties import Layer, Terms
 from cloture.steps.reinsurance.ceding import Ceded, Cession
 from cloture.steps.reinsurance.gross import Gross
-from cloture.steps.reinsurance.programme import treaty_of
+from cloture.steps.reinsurance.programme import TreatyYears, treaty_of
+
+_LONGEST_EVENT = 31  # days: the usual hours clauses allow three weeks at most
 
 
 def require_dates(treaties: Sequence[Treaty], lines: Sequence[Gross]) -> None:
@@ -34,7 +37,11 @@ def about_cession(cession: Cession, ceded: Sequence[Ceded], accounts: pd.DataFra
         for gross in (gross for gross in cession.lines if gross.line in treaty.lines):
             if not gross.has_claims and len(gross.starts) and (treaty.is_layer or treaty.kind == "surplus"):
                 found.append(_needs_claims(treaty.name, gross.line))
+            elif gross.has_claims and not treaty.is_proportional and gross.cells("incurred").empty:
+                found.append(_paid_only(gross.line))
         found += _about_premium(treaty, own)
+        if treaty.kind == "per_event":
+            found += _about_events(cession, treaty)
         used = own.groupby("year")["incurred"].sum() / treaty.placed
         if len(years := used.index[used >= treaty.cover.capacity * (1 - 1e-9)]):
             found.append(_exhausted(treaty.name, years))
@@ -69,15 +76,65 @@ def _about_premium(treaty: Treaty, accounts: pd.DataFrame) -> Iterator[Finding]:
         subject = accounts["subject_premium"]
         for line, rows in accounts[~(subject > 0) if treaty.kind == "stop_loss" else subject.isna()].groupby("line"):
             message = Text(
-                "No earned premium is known for {years}, so the premium of '{name}' is unknown in those years{more}. "
-                "Deliver the policies, or earned_premium in the triangles.",
-                "Aucune prime acquise n'est connue pour {years} : la prime de « {name} » est inconnue ces années-là"
-                "{more}. Fournissez les polices, ou earned_premium dans les triangles.",
+                "The earned premium of {years} is not known in full, so the premium of '{name}' is unknown in those "
+                "years{more}. Deliver every policy then in force, or earned_premium in the triangles.",
+                "La prime acquise de {years} n'est pas entièrement connue : la prime de « {name} » est inconnue ces "
+                "années-là{more}. Fournissez toutes les polices alors en cours, ou earned_premium dans les triangles.",
                 years=_listed(rows["year"]),
                 name=treaty.name,
                 more=Text(" and it recovers nothing", " et il ne récupère rien") if treaty.kind == "stop_loss" else "",
             )
             yield Finding("reinsurance.no_premium", message, line=str(line))
+
+
+def _about_events(cession: Cession, treaty: Treaty) -> Iterator[Finding]:
+    covered = cession.losses.on(treaty.lines) & treaty.in_force(cession.losses.treaty_year(treaty))
+    claims = cession.rows[covered].dropna(subset="event_id")
+    dates = pd.to_datetime(claims["accident_date"]).groupby(claims["event_id"])
+    days = (dates.max() - dates.min()).dt.days
+    if len(long := days[days > _LONGEST_EVENT]):
+        message = Text(
+            "'{name}' counts as one loss the claims of event '{event}', over {days} days (events this long: {count}). "
+            "Its recoveries may be far too high. Give each event its own event_id, and leave it empty on other claims.",
+            "« {name} » compte pour un seul sinistre ceux de l'événement « {event} », sur {days} jours (événements "
+            "aussi longs : {count}). Ses récupérations peuvent être très surestimées. Donnez à chaque événement son "
+            "propre event_id, et laissez-le vide ailleurs.",
+            name=treaty.name,
+            event=long.idxmax(),
+            days=int(long.max()),
+            count=len(long),
+        )
+        yield Finding("reinsurance.long_event", message)
+
+
+def about_programme(programme: Sequence[Terms], years: TreatyYears) -> Iterator[Finding]:
+    """Terms that are valid, but are more often a slip than a choice."""
+    found = []
+    for lower, upper in permutations([treaty_of(terms) for terms in programme], 2):
+        together = max(lower.first_year, upper.first_year) <= min(lower.last_year, upper.last_year)
+        sliced_alike = (lower.is_layer and upper.is_layer) or lower.kind == upper.kind == "stop_loss"
+        meets = isclose(lower.cover.retention + lower.cover.limit, upper.cover.retention)
+        if together and sliced_alike and meets and lower.order < upper.order and set(lower.lines) & set(upper.lines):
+            found.append(_not_stacked(lower.name, upper.name))
+    running = {(type(t), line) for t in programme if t.years[0] <= years.current <= t.years[1] for line in t.lines}
+    for terms in (terms for terms in programme if terms.last_year == years.current - 1):
+        if bare := [line for line in terms.lines if (type(terms), line) not in running]:
+            found.append(_not_renewed(terms.name, bare, years.current))
+    yield from dict.fromkeys(found)
+
+
+def about_silence(programme: Sequence[Terms], claims: pd.DataFrame, years: TreatyYears) -> Iterator[Finding]:
+    begun = dict.fromkeys(t.name for t in programme if isinstance(t, Layer) and t.years[0] <= years.current)
+    hit = set(claims["treaty"])
+    for name in (name for name in begun if name not in hit):
+        message = Text(
+            "'{name}' takes nothing of any known claim, and so nothing of the unreported ones. If that is a surprise, "
+            "check its years, and that its retention is in the unit of the extracts.",
+            "« {name} » ne prend rien d'aucun sinistre connu, donc rien des tardifs. Si cela surprend, vérifiez ses "
+            "exercices, et que sa priorité est dans l'unité des extractions.",
+            name=name,
+        )
+        yield Finding("reinsurance.never_reached", message, "info")
 
 
 def about_placement(programme: Sequence[Terms], exposure: pd.DataFrame) -> Iterator[Finding]:
@@ -125,6 +182,43 @@ def _needs_claims(name: str, line: str) -> Finding:
         name=name,
     )
     return Finding("reinsurance.needs_claims", message, line=line)
+
+
+def _paid_only(line: str) -> Finding:
+    message = Text(
+        "This line has no case reserves, so its layers and stop losses see only what is paid: ceded incurred equals "
+        "ceded paid, and recoveries on open claims are too low. Give case_reserve in the transactions.",
+        "Cette branche n'a pas de provisions dossier : ses tranches et stop loss ne voient que les règlements. La "
+        "charge cédée égale les règlements cédés et les récupérations sur dossiers ouverts sont sous-estimées. "
+        "Renseignez case_reserve dans les mouvements.",
+    )
+    return Finding("reinsurance.paid_only", message, line=line)
+
+
+def _not_stacked(lower: str, upper: str) -> Finding:
+    message = Text(
+        "'{upper}' starts where '{lower}' ends, but has a later order: it sees only what '{lower}' leaves, and "
+        "recovers less than if they stacked. To stack them, give both the same order, and to layers the same per.",
+        "« {upper} » commence où finit « {lower} », mais vient après dans l'ordre : elle ne voit que ce que laisse "
+        "« {lower} », et récupère moins que si elles se superposaient. Pour les superposer, donnez-leur le même order, "
+        "et aux tranches le même per.",
+        lower=lower,
+        upper=upper,
+    )
+    return Finding("reinsurance.not_stacked", message)
+
+
+def _not_renewed(name: str, lines: Sequence[str], year: int) -> Finding:
+    message = Text(
+        "'{name}' ended last year, and no treaty of its kind covers {lines} in {year}. If it was renewed, add its new "
+        "terms or move its last_year.",
+        "« {name} » a pris fin l'an dernier, et aucun traité de ce type ne couvre {lines} en {year}. S'il a été "
+        "renouvelé, ajoutez ses nouvelles conditions ou repoussez son last_year.",
+        name=name,
+        lines=", ".join(lines),
+        year=str(year),
+    )
+    return Finding("reinsurance.not_renewed", message)
 
 
 def _exhausted(name: str, years: Sequence[int]) -> Finding:

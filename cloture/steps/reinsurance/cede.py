@@ -47,7 +47,7 @@ def cede_lines(
     calendars = [accounts.calendar_years(cession, ceded, by_year, line) for line in gross]
     tables = {
         "ceded_claims": accounts.by_claim(cession),
-        "ceded_treaties": by_year,
+        "ceded_treaties": by_year.drop(columns=list(accounts.WINDOWS)),
         "ceded_reinsurers": by_reinsurer,
         "recoverables": accounts.recoverables(by_reinsurer),
         "ceded_cash_flows": accounts.cash_flows(cession, ceded),
@@ -56,15 +56,15 @@ def cede_lines(
     figures: list[Figure] = []
     for line in lines:
         own = by_year[by_year["line"] == line]
-        figures += _figures(own, years, line, None)
+        figures += _figures(own, line, None)
         for name in dict.fromkeys(treaty.name for treaty in treaties if line in treaty.lines):
-            figures += _figures(own[own["treaty"] == name], years, line, name)
+            figures += _figures(own[own["treaty"] == name], line, name)
     return Result(figures, tables, list(cautions.about_cession(cession, ceded, by_year)))
 
 
-def _figures(by_year: pd.DataFrame, years: TreatyYears, line: str | None, treaty: str | None) -> Iterator[Figure]:
+def _figures(by_year: pd.DataFrame, line: str, treaty: str | None) -> Iterator[Figure]:
     values = [fsum(by_year[name]) for name in accounts.CLAIMS]
-    values += [accounts.twelve_months(by_year, name, years) for name in _TWELVE_MONTHS]
+    values += [accounts.twelve_months(by_year, name) for name in _TWELVE_MONTHS]
     return (Figure(key, value, line, treaty) for key, value in zip(_CEDED, values, strict=True) if not isnan(value))
 
 
@@ -72,7 +72,7 @@ def net_down(
     programme: Sequence[Terms], ceded: Result, gross: Result, lines: Sequence[str], years: TreatyYears
 ) -> Result:
     """Net = gross − ceded for every line, the company's totals, and each treaty's. A line with no treaty cedes 0."""
-    covered, by_year = {line for terms in programme for line in terms.lines}, ceded.tables["ceded_treaties"]
+    covered = {line for terms in programme for line in terms.lines}
     bare = [line for line in lines if line not in covered]
     figures = [Figure(key, 0.0, line) for line in bare for key in _CEDED]
     figures += company_totals(Result([*ceded.figures, *figures]), _CEDED, lines)
@@ -82,7 +82,9 @@ def net_down(
         if len(amounts := [part for part in parts if part is not None]) == len(parts):
             figures.append(Figure(f"net.{name}", fsum(amounts[1:]) - amounts[0], line))
     for name in dict.fromkeys(terms.name for terms in programme):
-        figures += _figures(by_year[by_year["treaty"] == name], years, None, name)
+        own = {line for terms in programme if terms.name == name for line in terms.lines}
+        by_key = {key: ceded.by_line(key, name) for key in _CEDED}
+        figures += [Figure(key, fsum(part.values()), None, name) for key, part in by_key.items() if set(part) == own]
     nothing = [(line, back, 0.0, 0.0, 0.0) for line in bare for back in range(CALENDAR_YEARS)]
     shares = ceded.tables["ceded_reinsurers"]
     exposure = shares.groupby(["reinsurer", "rating", "credit_step"], dropna=False)[[*accounts.CLAIMS, "premium"]]
@@ -92,4 +94,9 @@ def net_down(
         ),
         "ceded_exposure": exposure.sum(skipna=False).reset_index(),
     }
-    return Result(figures, tables, list(cautions.about_placement(programme, tables["ceded_exposure"])))
+    findings = [
+        *cautions.about_programme(programme, years),
+        *cautions.about_silence(programme, ceded.tables["ceded_claims"], years),
+        *cautions.about_placement(programme, tables["ceded_exposure"]),
+    ]
+    return Result(figures, tables, findings)

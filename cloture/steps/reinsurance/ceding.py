@@ -36,6 +36,10 @@ class Cession:
         self.treaties, self.lines, self.years = treaties, lines, years
         earned = pd.concat([gross.earned() for gross in lines], ignore_index=True)
         self.premiums = premium_flow(treaties, earned)
+        short = {(gross.line, year) for gross in lines for year in gross.years_short_of_premium}
+        for treaty in (treaty for treaty in treaties if treaty.kind == "stop_loss"):
+            subject = self.premiums.subject[treaty]
+            self.premiums.subject[treaty] = {cell: amount for cell, amount in subject.items() if cell not in short}
         moved = [frame for gross in lines if len(frame := gross.movements())]
         known = positions(pd.concat(moved or [lines[0].movements()], ignore_index=True), CALENDAR_YEARS)
         seen = [*known.rows["year"], *earned["year"], *(y for gross in lines for y in gross.starts.map(years.of))]
@@ -59,7 +63,7 @@ class Cession:
         return cede(self.treaties, self.losses, amounts, self._subject_premiums(years_back))
 
     def by_cell(self, late_claims_reach_layers: bool) -> list[Ceded]:
-        past = [[self._total(taken) for taken in self.at(back)] for back in range(CALENDAR_YEARS + 1)]
+        past = [self._by_treaty(self.at(back)) for back in range(CALENDAR_YEARS + 1)]
         by_treaty = np.array(past).transpose(1, 3, 2, 0)
         future = self._future(late_claims_reach_layers)
         return [Ceded(paid, incurred, flows) for (paid, incurred), flows in zip(by_treaty, future, strict=True)]
@@ -74,7 +78,7 @@ class Cession:
         for start in range(0, pace.shape[1], width):
             amounts = np.hstack([paid, paid + self.outstanding * pace[self.cell, start : start + width]])
             taken = cede(self.treaties, self.losses, amounts, self.premiums.subject, shares)
-            parts.append([self._total(part[:, 1:] - part[:, :1]) for part in taken])
+            parts.append(self._by_treaty([part[:, 1:] - part[:, :1] for part in taken]))
         return np.diff(np.concatenate(parts, axis=2), axis=2)
 
     def _beyond_case(self) -> Floats:
@@ -85,13 +89,28 @@ class Cession:
             margins.append(gross.beyond_case(own).reindex(own.index, fill_value=0.0).to_numpy(float))
         return np.concatenate([np.zeros((~self.is_late).sum()), *margins])
 
+    def earned_share(self, treaty: Treaty, line: str, years_back: int) -> float:
+        """Of the premium of the treaty year that was running `years_back` ago, the share earned by then."""
+        if years_back and treaty.flat_premium is not None:
+            return self.years.run
+        gross = next(gross for gross in self.lines if gross.line == line)
+        return 1 - gross.late_shares[self.years.current - years_back]
+
     def _subject_premiums(self, years_back: int) -> dict[Treaty, Premiums]:
         """At a past anniversary, the year then running had earned only a part of its premium."""
-        running = self.years.current - years_back if years_back else None
+        running = self.years.current - years_back
+        earned = {(gross.line, running): 1 - gross.late_shares[running] for gross in self.lines}
         return {
-            treaty: {cell: amount * (self.years.run if cell[1] == running else 1) for cell, amount in subject.items()}
+            treaty: {cell: amount * earned.get(cell, 1.0) for cell, amount in subject.items()}
             for treaty, subject in self.premiums.subject.items()
         }
+
+    def _by_treaty(self, taken: Sequence[Floats]) -> list[Floats]:
+        """Each treaty's amounts by cell. The claims of an event are in the cells of its first year."""
+        return [
+            sum_by(self.cell - self.losses.year + self.losses.treaty_year(treaty), amounts, len(self.cells))
+            for treaty, amounts in zip(self.treaties, taken, strict=True)
+        ]
 
     def _total(self, amounts: Floats) -> Floats:
         return sum_by(self.cell, amounts, len(self.cells))

@@ -11,7 +11,11 @@ import pandas as pd
 
 from cloture.core.results import Result
 from cloture.intake.origins import PRIOR
+from cloture.reinsurance.treaty import ratio
 from cloture.steps.reinsurance.programme import TreatyYears
+from cloture.steps.reinsurance.reading import CALENDAR_YEARS
+
+_WHOLLY_EARNED = 0.9  # of a year's written premium: a book seen from its first renewal earns about half
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,11 +86,63 @@ class Gross:
         """line, year, sum_insured, premium: from the policies, and for the years that they lack from the triangles."""
         columns = ["line", "year", "sum_insured", "premium"]
         policies = self.table("_earned", *columns)
-        given = self.by_year(self.cells("earned_premium").set_index("origin")["value"])
+        given = self._given_premiums
+        if len(raised := self._shortfalls[self._shortfalls > 1]):
+            policies = policies.assign(premium=policies["premium"] * policies["year"].map(raised).fillna(1.0))
         rest = given[~given.index.isin(policies["year"])].rename("premium").reset_index().assign(line=self.line)
         parts = [part.reindex(columns=columns) for part in (policies, rest) if len(part)]
         stacked = pd.concat(parts, ignore_index=True) if parts else policies
         return stacked.astype({"year": np.int64, "sum_insured": float, "premium": float})
+
+    @cached_property
+    def _years_without_premium(self) -> pd.Series:
+        known = [PRIOR, *self.cells("earned_premium")["origin"]]
+        return self.weights.loc[~self.weights["origin"].isin(known), "year"]
+
+    @cached_property
+    def _given_premiums(self) -> pd.Series:
+        """The triangles' premium, for the treaty years whose origins all have one."""
+        given = self.by_year(self.cells("earned_premium").set_index("origin")["value"])
+        return given[~given.index.isin(self._years_without_premium)]
+
+    @cached_property
+    def _shortfalls(self) -> pd.Series:
+        """The triangles' premium over the policies', for the years that lack the policies already in force.
+
+        Such a year opens within eleven months of the first policy, has older claims, and earns far less than it writes.
+        """
+        policies = self.table("_earned")
+        if policies.empty:
+            return pd.Series(dtype=float)
+        first, years = int(policies["first_month"].min()), self.years
+        if not (len(self._years_without_premium) or (self.movements()["year"] < years.of(first)).any()):
+            return pd.Series(dtype=float)
+        early = policies[policies["year"] <= years.of(first + 10)].groupby("year")[["premium", "written"]].sum()
+        due = _WHOLLY_EARNED * early["written"] * np.where(early.index == years.current, years.run, 1.0)
+        short = early.loc[early["premium"] < due, "premium"]
+        return (self._given_premiums.reindex(short.index).astype(float) / short[short > 0]).round(9)
+
+    @property
+    def years_short_of_premium(self) -> list[int]:
+        """Those that lack the policies already in force, and for which the triangles give no more."""
+        return list(self._shortfalls.index[~(self._shortfalls > 1)])
+
+    @cached_property
+    def late_shares(self) -> dict[int, float]:
+        """The share of each recent treaty year's premium that was earned after the valuation date's anniversary.
+
+        It is what the gross premium of each twelve months leaves to it; failing that, the year is earned evenly.
+        """
+        earned = self.earned().groupby("year")["premium"].sum()
+        calendar = self.table("calendar_years").reindex(columns=["years_back", "earned_premium"])
+        windows = dict(zip(calendar["years_back"], calendar["earned_premium"].astype(float), strict=True))
+        shares = {self.years.current: 0.0}
+        for back in range(CALENDAR_YEARS):
+            year = self.years.current - back
+            left = round(windows.get(back, np.nan) - earned.get(year, 0.0) * (1 - shares[year]), 4)
+            share = float(ratio(left, earned.get(year - 1, np.nan))) if left else 0.0
+            shares[year - 1] = share if self.years.run < 1 and 0 <= share <= 1 + 1e-6 else 1 - self.years.run
+        return shares
 
     def movements(self) -> pd.DataFrame:
         """The claims' movements; for a line known only by triangles, those of a pool per treaty year."""

@@ -62,9 +62,16 @@ class Renewal:
 
 
 def plan_renewal(settings: ReinsuranceSettings, years: TreatyYears, data_lines: Collection[str]) -> Renewal:
-    """A line may be one of the data's, or one whose parameters are all given."""
+    """A line may be one of the data's, or one whose parameters are all given.
+
+    Beside data, a treaty or the study must name the latter too: it is otherwise taken for a misspelling.
+    """
     pricing, study = settings.pricing or PricingSettings(), settings.study
     given = [name for name, model in pricing.lines.items() if model.alpha and model.frequency]
+    if data_lines:
+        wanted = (study.lines or ()) if study else ()
+        named = [*(line for terms in settings.treaties.values() for line in terms.lines), *wanted]
+        given = [name for name in given if fold(name) in map(fold, named)]
     known = list({fold(name): name for name in (*given, *data_lines)}.values())
     if not known:
         raise SettingsError(
