@@ -180,7 +180,7 @@ def statutory(paid: pd.DataFrame, regime: str, *, fiscal_year_end: int = 12, **o
 
     methods, sheet = _methods(paid, options), Sheet(None)
     law = regime_in_force(regime, "", date.today(), {})
-    certification.certify(sheet, methods.experience, methods.choices, law, fiscal_year_end)
+    certification.certify(sheet, methods.given, methods.choices, law, fiscal_year_end)
     result = sheet.result()
     if result.value("reserve.statutory") is None:
         raise DataError(result.findings[-1].message)

@@ -79,6 +79,13 @@ class Development:
     def ultimate(self, occurred: Floats) -> Floats:
         return occurred * self.full_ultimate
 
+    @property
+    def least_occurred(self) -> Floats:
+        """With no recoveries to come, the share of an origin that has occurred is at least the share that is paid."""
+        if (self.factors < 1).any():
+            return np.zeros(len(self.triangle.origins))
+        return np.where(self.triangle.latest > 0, 1 / self.to_ultimate[self.triangle.latest_column], 0.0)
+
 
 def develop(
     triangle: Triangle,

@@ -51,7 +51,7 @@ def future_payments(paid: Triangle, payout: Payout, occurred: Floats, reserves: 
     unpatterned = weights.sum(axis=1) == 0
     weights[unpatterned] = evenly(edges, run_off)
     amounts = reserves[:, None] * divide(weights, weights.sum(axis=1, keepdims=True))
-    return Payments(edges, amounts, unpatterned & (reserves != 0))
+    return Payments(edges, amounts, unpatterned & (np.abs(reserves) > 1e-12 * np.abs(paid.latest)))
 
 
 def evenly(edges: Integers, months: int) -> Floats:

@@ -11,7 +11,7 @@ from cloture.core.findings import Finding
 from cloture.reserving.factors import Average, Averaging, develop, divide
 from cloture.reserving.wording import cannot, note, origins_of, warning
 from cloture.triangles.experience import Experience
-from cloture.triangles.grain import regrain, sum_by_group
+from cloture.triangles.grain import group_origins, regrain, sum_by_group
 from cloture.triangles.origins import dated
 from cloture.triangles.triangle import Floats, Triangle
 
@@ -62,14 +62,18 @@ def statutory_reserve(
             "Les provisions dossier par dossier des exercices {origins} sont inconnues.",
             origins=origins_of(paid, np.isnan(case)),
         )
-    late = np.full(len(case), np.nan) if book.reported_count is None else late_claims(book, regime.late_average)
+    partial = _starts_within_a_year(experience, year_end, findings)
+    late = np.full(len(case), np.nan)
+    if book.reported_count is not None:
+        late = late_claims(experience if partial else book, regime.late_average)
+        late = sum_by_group(experience.paid, late, 12, year_end) if partial else late
     cost = cost or _cost_of_closed_claims(book, regime.cost_years, findings)
     basis = case if late_included else case + _late_reserve(paid, late, cost, findings)
     methods, shares = {"case_basis": basis}, dict[int, float]()
     if "average_cost" in regime.methods:
         methods["average_cost"] = _average_cost(book, basis, late, cost, regime.open_share, findings)
     if "payment_pattern" in regime.methods:
-        methods["payment_pattern"], shares = _payment_pattern(book, basis, regime.pattern_years, findings)
+        methods["payment_pattern"], shares = _payment_pattern(book, basis, regime.pattern_years, partial, findings)
     origins = paid.origins
     if book.prior_reserve is not None:
         methods = {name: np.append(amounts, book.prior_reserve) for name, amounts in methods.items()}
@@ -104,6 +108,23 @@ def _yearly(experience: Experience, year_end: int) -> Experience:
     years = {name: regrain(own, 12, year_end) for name in names if (own := getattr(experience, name)) is not None}
     lag = sum_by_group(paid, paid.occurred - experience.occurred, 12, year_end) * paid.period / 12
     return replace(experience, occurred=years["paid"].occurred - lag, premium=None, **years)  # type: ignore[arg-type]
+
+
+def _starts_within_a_year(experience: Experience, year_end: int, findings: list[Finding]) -> bool:
+    """Whether the first year lacks its early quarters or months. Its development is then no guide to a whole year's."""
+    if not group_origins(experience.paid, 12, year_end)[2][0]:
+        return False
+    findings.append(
+        note(
+            "first_year_partial",
+            "The triangle starts within a year, at {origin}. Late claims are projected at the triangle's own grain, "
+            "and that year enters the payment pattern only at ages that no other has reached.",
+            "Le triangle commence en cours d'exercice, à {origin}. Les tardifs sont projetés au pas du triangle, et "
+            "cet exercice n'entre dans les cadences qu'aux âges qu'aucun autre n'a atteints.",
+            origin=experience.paid.origins[0],
+        )
+    )
+    return True
 
 
 def _cost_of_closed_claims(book: Experience, years: int, findings: list[Finding]) -> float | None:
@@ -180,7 +201,7 @@ def _average_cost(
 
 
 def _payment_pattern(
-    book: Experience, basis: Floats, years: int, findings: list[Finding]
+    book: Experience, basis: Floats, years: int, partial: bool, findings: list[Finding]
 ) -> tuple[Floats, dict[int, float]]:
     """Share(j) = Σ paid(i, j) / Σ current charge(i); reserve = paid × (occurred − share) / share.
 
@@ -189,6 +210,8 @@ def _payment_pattern(
     paid = book.paid
     recent = paid.starts > paid.starts.max() - 12 * years
     cells = paid.known & recent[:, None]
+    if partial:
+        cells[0] &= ~cells[1:].any(axis=0)
     charge = divide(paid.latest + basis, book.occurred)
     shares = divide(np.where(cells, paid.values, 0.0).sum(axis=0), charge @ cells)
     share = shares[paid.latest_column]

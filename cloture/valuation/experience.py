@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from cloture.valuation.origins import PRIOR, year_of
+from cloture.triangles.experience import PRIOR
+from cloture.valuation.origins import year_of
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pandas as pd
 
-PRIOR = "prior"
+from cloture.triangles.experience import PRIOR
 
 
 def positions(triangles: pd.DataFrame) -> pd.DataFrame:

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import gc
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -30,18 +28,6 @@ _BY_PROBABILITY = ("range.quantile", "bootstrap.quantile", "bootstrap.tvar")
 _PROBABILITIES = ("0.05", "0.25", "0.5", "0.75", "0.95", "0.995")
 
 
-@contextmanager
-def without_collection() -> Iterator[None]:
-    """A short command spends much of its time collecting garbage among imported modules, and again as it exits."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.freeze()
-        gc.enable()
-
-
-@without_collection()
 def reserve(
     file: FileArgument,
     incremental: IncrementalOption = False,

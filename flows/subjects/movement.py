@@ -19,8 +19,12 @@ from tasks import movement as tasks
 
 _FIRST = Text("There is no earlier close to compare with.", "Il n'y a pas d'arrêté antérieur à comparer.")
 _OTHER_UNIT = Text(
-    "The currency or amounts_in has changed since the previous close, so there is no analysis of change or journal.",
-    "La devise ou amounts_in a changé depuis l'arrêté précédent : il n'y a ni analyse de la variation ni journal.",
+    "The currency or amounts_in has changed since the previous close, so there is no analysis of change or journal, "
+    "and no amount compares with an earlier one. Check that the extracts and the amounts in closing.toml are all in "
+    "the new unit.",
+    "La devise ou amounts_in a changé depuis l'arrêté précédent : il n'y a ni analyse de la variation ni journal, et "
+    "aucun montant ne se compare aux précédents. Vérifiez que les extractions et les montants de closing.toml sont "
+    "tous dans la nouvelle unité.",
 )
 _RECUT = Text(
     "The kind of origin or the fiscal year has changed since the previous close. The opening, payments and closing "

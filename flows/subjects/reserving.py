@@ -4,7 +4,7 @@ from cloture.core.names import match_name
 from cloture.core.results import Result, merge
 from cloture.core.text import Text
 from cloture.steps.reserving.line import Simulation
-from cloture.steps.reserving.scope import left_out, paid_lines
+from cloture.steps.reserving.scope import carried_over, left_out, paid_lines
 from cloture.valuation.flows import POSITION
 from flows.context import Close
 from tasks import reserving
@@ -21,6 +21,9 @@ def reserve(close: Close) -> None:
         match_name(name, origins, setting)
     for finding in left_out(table, own, str(close.period)):
         close.note(finding)
+    if previous := close.previous:
+        for finding in (found for line in origins for found in carried_over(line, previous.settings.reserving, own)):
+            close.note(finding)
     common = {
         "site": close.site,
         "period": close.period,

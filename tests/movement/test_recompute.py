@@ -34,3 +34,11 @@ def test_settings_that_give_no_reserve_today_are_reported():
     recomputed, findings = recompute("fire", result, previous, LineChoices(), 12)
     assert recomputed == (result, result)
     assert [finding.code for finding in findings] == ["movement.not_recomputed"]
+
+
+def test_decembers_exclusion_follows_its_ratio_into_january():
+    result = today([[10, 100, 150], [10, 200], [10]])
+    result.tables["triangles"]["age"] -= 11
+    previous = LineChoices(judgement=[{"action": "exclude", "origin": 2020, "age": 12, **SIGNED}])
+    current = LineChoices(judgement=[{"action": "exclude", "origin": 2020, "age": 13, **SIGNED}])
+    assert recompute("fire", result, previous, current, 1) == ((result, result), [])

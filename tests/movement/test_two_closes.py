@@ -81,3 +81,13 @@ def test_amounts_in_another_unit_are_not_compared(root, years):
     result = closed(root, "2024-12", triangle([[*TODAY[0], 170]]), company=COMPANY + "amounts_in = 1000\n")
     assert "movement.other_unit" in codes(result)
     assert "journal" not in result.tables
+
+
+def test_amounts_left_in_the_settings_from_the_previous_close_are_queried(tmp_path, years):
+    settings = "[reserving.lines.fire]\nbooked = 150\n" + judgement(
+        'action = "ultimate"\norigin = 2022\nultimate = 200'
+    )
+    stale = {"reserving.booked_carried_over", "reserving.ultimate_carried_over"}
+    closed(tmp_path, "2022-12", triangle(BEFORE), settings)
+    assert stale <= codes(closed(tmp_path, "2023-12", triangle(TODAY), settings))
+    assert not stale & codes(years[1])

@@ -153,3 +153,17 @@ def test_the_booked_reserve_is_certified_against_the_statutory_one(booked, surpl
     result = reserved(settings, THREE, as_extract(typed("?,?,250 / ?,320 / 180"), measure="incurred"))
     assert result.value("statutory.surplus") == pytest.approx(surplus)
     assert ("reserving.booked_short" in codes(result)) == (surplus < 0)
+
+
+def test_a_judgement_that_the_selection_does_not_read_is_named():
+    tail = entry("tail", "factor = 1.1")
+    result = reserved(tail + entry("method", 'method = "case"'), THREE, THREE.assign(measure="incurred", value=400))
+    (idle,) = (finding for finding in result.findings if finding.code == "reserving.judgement_idle")
+    assert "tail set to 1.1" in idle.message.en
+    assert "reserving.judgement_idle" not in codes(reserved(tail))
+
+
+def test_a_booked_reserve_given_for_other_periods_only_is_queried():
+    settings = '[reserving.lines.motor]\nbooked = { "2022-11" = 200 }'
+    assert "reserving.booked_not_given" in codes(reserved(settings))
+    assert "reserving.booked_not_given" not in codes(reserved(settings, period="2022-11"))

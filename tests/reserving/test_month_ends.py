@@ -6,7 +6,7 @@ import pytest
 
 import cloture
 from cloture.triangles.experience import Experience
-from tests.triangles.cases import MONTHLY, as_extract, steady, steady_payments
+from tests.triangles.cases import MONTHLY, as_extract, steady, steady_payments, typed
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -92,3 +92,27 @@ def test_the_share_that_has_occurred_may_come_with_the_triangles():
     share = pd.DataFrame({"measure": ["occurred_share"], "origin": "2025", "value": 0.4})
     experience = Experience.from_table(pd.concat([as_extract(at(6)), share]).assign(period=12))
     assert experience.occurred.tolist() == [1, 1, 1, 1, 1, 0.4]
+
+
+def test_a_line_of_two_claims_paid_at_once_is_not_given_a_negative_reserve():
+    paid = typed("100,100 / 80", first=2024, ages=[6, 18])
+    table = cloture.reserve(paid)
+    assert table.loc["total", "reserve"] == 0
+    assert any("occurred_share_raised" in finding for finding in table.attrs["findings"])
+    assert cloture.reserve(paid, tail=1.1).loc["total", "reserve"] == pytest.approx(18)
+
+
+def test_expected_recoveries_still_give_a_negative_reserve_at_mid_year():
+    """Each month pays 1,000, of which 400 comes back nine months later."""
+    paid = at(6, pattern=np.r_[1.0, np.zeros(8), -0.4])
+    assert cloture.reserve(paid).loc["total", "reserve"] == pytest.approx(-9 * 400)
+
+
+@pytest.mark.parametrize("month", [6, 12])
+def test_the_statutory_reserve_holds_when_the_quarters_start_within_a_year(month):
+    def quarters(**options):
+        return at(month, "quarter", **options).loc["2020Q3":].dropna(axis=1, how="all")
+
+    given = {"incurred": quarters(pattern=REPORTED), "reported_count": quarters(pattern=REPORTED, each=100)}
+    total = cloture.statutory(quarters(), "morocco", average_cost=10, **given).loc["total"]
+    assert total[["late_claims", "case_basis", "payment_pattern"]].tolist() == pytest.approx([40, TRUE, TRUE])

@@ -80,3 +80,10 @@ def test_the_2008_example_gives_the_studys_best_estimate(tmp_path):
         settings.write("\n[valuation.lines.marine]\nclaims_handling = 0.02\n")
     with pytest.raises(SettingsError, match="no line 'marine'"):
         close(root, "2008-12")
+
+
+def test_a_small_line_without_draws_moves_with_the_most_volatile_one():
+    lines = merge([valued("a", 200), valued("b", 200), valued("new", 10, amount=8.0)])
+    result = assessed(lines, {"a": 50 + EVEN / 2, "b": EVEN}, confidence=0.9)
+    assert result.value("ifrs17.risk_adjustment") == pytest.approx(20 + 40 + 0.4 * 8)
+    assert {"valuation.spread_borrowed", "valuation.no_claims_handling"} <= codes(merge([lines, result]))

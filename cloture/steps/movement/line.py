@@ -12,6 +12,7 @@ from cloture.core.findings import Finding
 from cloture.core.results import Figure, Result, merge
 from cloture.core.text import Text
 from cloture.curves.curve import Curve
+from cloture.reserving.wording import listed
 from cloture.valuation.change import Change, Estimates
 from cloture.valuation.experience import Estimate, Experience, follow
 from cloture.valuation.flows import Basis, Timing
@@ -112,7 +113,7 @@ def _findings(line: str, steps: dict[str, float], experience: Experience, estima
             "Les règlements antérieurs à l'arrêté précédent ont changé depuis : de {total:+,.2f} au total, sur les "
             "exercices {origins}. L'analyse de la variation les présente en données retraitées.",
             total=fsum(restated),
-            origins=_listed(restated.index[restated.round(2) != 0]),
+            origins=listed(restated.index[restated.round(2) != 0]),
         )
         yield Finding("movement.restated", message, line=line)
     if round(steps["scope"], 2):
@@ -132,7 +133,7 @@ def _findings(line: str, steps: dict[str, float], experience: Experience, estima
             "their reserve shows as a run-off gain. Give their cumulative paid amounts.",
             "Les règlements des exercices {origins} depuis l'arrêté précédent sont inconnus et comptés pour zéro : la "
             "baisse de leur provision apparaît en boni. Fournissez leurs règlements cumulés.",
-            origins=_listed(experience.unknown),
+            origins=listed(experience.unknown),
         )
         yield Finding("movement.payments_unknown", message, line=line)
     if experience.misaligned:
@@ -142,11 +143,7 @@ def _findings(line: str, steps: dict[str, float], experience: Experience, estima
             "Les exercices {origins} n'ont pas vieilli des {months} mois séparant les arrêtés : les étapes de "
             "l'analyse peuvent être mal réparties. Vérifiez que chaque arrêté a son triangle et nomme de même ses "
             "exercices.",
-            origins=_listed(experience.misaligned),
+            origins=listed(experience.misaligned),
             months=experience.months,
         )
         yield Finding("movement.misaligned", message, line=line)
-
-
-def _listed(origins: pd.Index | tuple[str, ...]) -> str:
-    return ", ".join(origins[:6]) + ("…" if len(origins) > 6 else "")

@@ -41,11 +41,11 @@ def recompute(
 
 
 def _at_todays_ages(entry: Judgement, months: int, period: int) -> Judgement:
-    """An origin's ratio from age 11 in November is its ratio from age 12 in December. A set factor has no such twin."""
+    """An origin's ratio from age 11 in November starts at 12 in December and 13 in January. A factor has no twin."""
     if not isinstance(entry, Exclusion) or entry.age is None:
         return entry
-    column, offset = divmod(entry.age - 1, period)
-    return entry.model_copy(update={"age": column * period + (offset + months) % period + 1})
+    nearest = entry.age + (months + period // 2) % period - period // 2
+    return entry.model_copy(update={"age": nearest if nearest > 0 else nearest + period})
 
 
 def _applies(entry: Judgement, experience: Experience) -> bool:

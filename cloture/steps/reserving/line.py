@@ -12,16 +12,24 @@ from cloture.core.text import Text
 from cloture.curves.curve import Curve
 from cloture.reserving.factors import Averaging
 from cloture.reserving.payout import Payments, Payout, evenly, future_payments
-from cloture.reserving.wording import note, origins_of, warning
+from cloture.reserving.wording import origins_of, warning
 from cloture.settings.reserving import Exclusion, Factor, LineChoices
-from cloture.steps.reserving import review, uncertainty
-from cloture.steps.reserving.judgement import METHODS, in_words, wrong
+from cloture.steps.reserving import effects, review, uncertainty
+from cloture.steps.reserving.judgement import METHODS, wrong
 from cloture.steps.reserving.methods import Methods, averaging_of, lacking
 from cloture.steps.reserving.sheet import Sheet
 from cloture.triangles.experience import PRIOR, Experience
 from cloture.triangles.triangle import Floats
 
 _ON_INCURRED = ("incurred_chain_ladder", "munich_incurred")
+_REFUSAL = (
+    'Line {line}: {why} Factors and methods are chosen under [[reserving.judgement]], with line = "{line}", an author '
+    'and a reason: action = "factor" with age and factor, or action = "method" with method = "case" or '
+    '"expected_loss_ratio", which need no factors. Outside a close, pass that file with --settings.',
+    'Branche {line} : {why} Facteurs et méthodes se choisissent sous [[reserving.judgement]], avec line = "{line}", '
+    'author et reason : action = "factor" avec age et factor, ou action = "method" avec method = "case" ou '
+    '"expected_loss_ratio", qui se passent de facteurs. Hors arrêté, donnez ce fichier par --settings.',
+)
 
 
 @dataclass(frozen=True)
@@ -35,17 +43,16 @@ class Simulation:
 
 def estimate(sheet: Sheet, methods: Methods, simulation: Simulation, curve: Curve | None = None) -> None:
     """Fill the sheet. The line is refused only if a selected method cannot apply."""
-    experience = methods.experience
     try:
-        ultimate = methods.selected[0]
+        experience, ultimate = methods.experience, methods.selected[0]
         _check_incurred_judgement(methods)
     except DataError as error:
-        raise DataError(Text("Line {line}: {why}", "Branche {line} : {why}", line=sheet.line, why=error.text)) from None
+        raise DataError(Text(*_REFUSAL, line=sheet.line, why=error.text)) from None
     except SettingsError as error:
         raise SettingsError(f"[reserving], line {sheet.line}. {error}") from None
     side_by_side(sheet, methods)
     _publish(sheet, "reserve.selected", experience, ultimate, older=True)
-    _effects(sheet, experience, methods.choices)
+    effects.measure(sheet, methods)
     payments = lay_out_payments(sheet, methods)
     uncertainty.analytic(sheet, methods)
     generator = uncertainty.generator(simulation.seed, sheet.line)
@@ -84,7 +91,7 @@ def side_by_side(sheet: Sheet, methods: Methods) -> None:
         plain = pattern.volume_weighted().ultimate(experience.occurred)
         _publish(sheet, "reserve.chain_ladder", experience, plain, tailed)
         if tailed:
-            bare = Methods(experience, LineChoices()).ultimate("chain_ladder")
+            bare = Methods(methods.given, LineChoices()).ultimate("chain_ladder")
             _publish(sheet, "reserve.chain_ladder_no_tail", experience, bare, older=False)
     for method, name in METHODS.items():
         if method in ("chain_ladder", "case"):
@@ -103,44 +110,6 @@ def side_by_side(sheet: Sheet, methods: Methods) -> None:
 def _has_own_factors(choices: LineChoices) -> bool:
     judged = any(isinstance(entry, Exclusion | Factor) and entry.measure == "paid" for entry in choices.judgement)
     return judged or averaging_of(choices) != Averaging()
-
-
-def _effects(sheet: Sheet, experience: Experience, choices: LineChoices) -> None:
-    """From the plain paid chain ladder to the selected reserve: the averaging options, then each entry in turn."""
-    entries = choices.judgement
-    averaged = averaging_of(choices) != Averaging()
-    if not entries and not averaged:
-        return
-    stages = [LineChoices(), *(choices.model_copy(update={"judgement": entries[:n]}) for n in range(len(entries) + 1))]
-    totals = np.array([_total(Methods(experience, stage)) for stage in stages])
-    effects = np.diff(totals)
-    rows: list[tuple] = [(0, Text("Averaging options", "Options de moyenne"), None, None)] if averaged else []
-    rows += [(n, in_words(entry), entry.author, entry.reason) for n, entry in enumerate(entries, 1)]
-    numbers, words, authors, reasons = zip(*rows, strict=True)
-    shown = list(numbers)
-    sheet.by_origin("judgement.effect", [str(n) for n in numbers], effects[shown], totals[-1] - totals[0])
-    sheet.table(
-        "reserving_judgement",
-        number=shown,
-        what=[text.en for text in words],
-        what_fr=[text.fr for text in words],
-        author=authors,
-        reason=reasons,
-        before=totals[:-1][shown],
-        effect=effects[shown],
-        after=totals[1:][shown],
-    )
-    if np.isnan(effects[shown]).any():
-        en = "The effect of some judgements cannot be measured: without them no reserve can be had."
-        fr = "L'effet de certains jugements ne se mesure pas : sans eux, aucune provision ne se calcule."
-        sheet.tell([note("effect_unknown", en, fr)])
-
-
-def _total(methods: Methods) -> float:
-    try:
-        return methods.selected_total
-    except DataError:
-        return np.nan
 
 
 def lay_out_payments(sheet: Sheet, methods: Methods) -> Payments:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -28,15 +29,26 @@ _FAMILIES: dict[str, Family] = {"glm_odp": "odp", "glm_gamma": "gamma", "glm_log
 
 @dataclass(eq=False)
 class Methods:
-    """Each method is fitted when it is first asked for, and raises `NotApplicableError` where it cannot apply."""
+    """Each method is fitted when it is first asked for, and raises `NotApplicableError` where it cannot apply.
 
-    experience: Experience
+    `experience` is the one `given`, but for open origins whose paid factors are too low to hold the accidents still
+    to come: their occurred share is raised, or the ultimate would fall below what is paid.
+    """
+
+    given: Experience
     choices: LineChoices
     glms: dict[str, Glm] = field(default_factory=dict)
 
     @cached_property
+    def experience(self) -> Experience:
+        if (self.given.occurred < 1).any():
+            with suppress(NotApplicableError):
+                return replace(self.given, occurred=np.maximum(self.given.occurred, self.paid.bare.least_occurred))
+        return self.given
+
+    @cached_property
     def paid(self) -> Pattern:
-        return self._pattern("paid", self.experience.paid)
+        return self._pattern("paid", self.given.paid)
 
     @cached_property
     def incurred(self) -> Pattern:
@@ -151,7 +163,7 @@ class Methods:
             exclusions(triangle, [entry for entry in own if isinstance(entry, Exclusion)]),
             chosen_factors(triangle, [entry for entry in own if isinstance(entry, Factor)]),
             next((entry for entry in reversed(own) if isinstance(entry, Tail)), None),
-            self.experience.on_diagonal(self.experience.incurred),
+            self.given.on_diagonal(self.given.incurred),
         )
 
     @property

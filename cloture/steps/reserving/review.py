@@ -26,6 +26,7 @@ _TESTS = {
 def concerns(methods: Methods) -> Iterator[Finding]:
     with suppress(NotApplicableError):
         yield from _on_the_tail(methods)
+    yield from _on_open_origins(methods)
     experience, (ultimate, used) = methods.experience, methods.selected
     paid, case = experience.paid, experience.case_reserve
     reserve = ultimate - paid.latest
@@ -54,9 +55,11 @@ def concerns(methods: Methods) -> Iterator[Finding]:
     if reserve.sum() < (1 - _MATERIAL) * case.sum():
         yield warning(
             "below_case_reserves",
-            "The triangle's selected reserve, {reserve:,.0f}, is below its case reserves, {case:,.0f}.",
+            "The triangle's selected reserve, {reserve:,.0f}, is below its case reserves, {case:,.0f}. Check the "
+            "method: a new or small line may need `case` or `expected_loss_ratio`.",
             "La provision retenue des exercices du triangle, {reserve:,.0f}, est inférieure à leurs provisions "
-            "dossier par dossier, {case:,.0f}.",
+            "dossier par dossier, {case:,.0f}. Vérifiez la méthode : une branche récente ou petite peut demander "
+            "`case` ou `expected_loss_ratio`.",
             reserve=float(reserve.sum()),
             case=float(case.sum()),
         )
@@ -82,6 +85,22 @@ def check_assumptions(sheet: Sheet, methods: Methods) -> None:
                     high=high,
                 )
                 sheet.tell([finding])
+
+
+def _on_open_origins(methods: Methods) -> Iterator[Finding]:
+    paid = methods.given.paid
+    if (raised := methods.experience.occurred > methods.given.occurred + 1e-9).any():
+        yield warning(
+            "occurred_share_raised",
+            "The paid factors are too low to hold the accidents still to come in origins {origins}. Their occurred "
+            "share is raised to {share:.0%}, so the chain ladder expects nothing more of them before any tail. Use a "
+            "finer grain, or choose another method for them.",
+            "Les facteurs de règlement sont trop faibles pour contenir les sinistres à survenir de {origins}. La part "
+            "survenue est portée à {share:.0%} : hors queue, le chain ladder n'en attend plus rien. Prenez un pas "
+            "plus fin, ou choisissez une autre méthode.",
+            origins=origins_of(paid, raised),
+            share=float(methods.experience.occurred[raised][-1]),
+        )
 
 
 def _on_the_tail(methods: Methods) -> Iterator[Finding]:

@@ -4,23 +4,22 @@ from __future__ import annotations
 
 from datetime import date
 from math import fsum
-from typing import TYPE_CHECKING
+
+import pandas as pd
 
 from cloture.core.errors import DataError
 from cloture.core.names import match_name
+from cloture.core.period import Period
 from cloture.core.results import Figure, Result, merge
 from cloture.core.text import Text
 from cloture.settings.reserving import ReservingSettings
 from cloture.steps import ranges
-from cloture.steps.reserving import certification, company
+from cloture.steps.reserving import certification, company, workings
 from cloture.steps.reserving.line import Simulation, estimate
 from cloture.steps.reserving.methods import Methods
 from cloture.steps.reserving.scope import left_out, paid_lines
 from cloture.steps.reserving.sheet import Sheet
 from cloture.triangles.experience import PRIOR, Experience
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 def reserve_table(table: pd.DataFrame, settings: ReservingSettings, seed: int, period: str | None = None) -> Result:
@@ -43,20 +42,30 @@ def reserve_table(table: pd.DataFrame, settings: ReservingSettings, seed: int, p
 def _line(
     rows: pd.DataFrame, line: str, settings: ReservingSettings, simulation: Simulation, period: str | None
 ) -> Result:
+    rows = _with_incurred(rows)
     older = rows[rows["origin"] == PRIOR].sort_values("age").groupby("measure")["value"].last()
     older_paid = float(older.get("paid", 0.0))
-    experience = Experience.from_table(rows, float(older["incurred"]) - older_paid if "incurred" in older else None)
+    older_reserve = older.get("case_reserve", older["incurred"] - older_paid if "incurred" in older else None)
+    experience = Experience.from_table(rows, None if older_reserve is None else float(older_reserve))
     sheet, methods = Sheet(line), Methods(experience, settings.of_line(line, period))
     estimate(sheet, methods, simulation)
-    origins, paid, ultimate = experience.paid.origins, list(experience.paid.latest), list(methods.selected[0])
-    if experience.prior_reserve is not None:
-        origins, paid, ultimate = (*origins, PRIOR), [*paid, older_paid], [*ultimate, float(older["incurred"])]
-    sheet.by_origin("paid", origins, paid)
-    sheet.by_origin("reserve.ultimate", origins, ultimate)
+    workings.reserves(sheet, methods, older_paid)
+    sheet.by_origin("paid", list(sheet.tables["reserves"]["origin"]), sheet.tables["reserves"]["paid"])
     if methods.choices.regime:
         from cloture.packs.reserving import regime_in_force
 
-        law = regime_in_force(methods.choices.regime, "", date.today(), {})
+        law = regime_in_force(methods.choices.regime, "", Period.parse(period).end if period else date.today(), {})
         certification.certify(sheet, experience, methods.choices, law, 12)
     reserves = sheet.result()
     return merge([reserves, ranges.line_range(line, experience, reserves)])
+
+
+def _with_incurred(rows: pd.DataFrame) -> pd.DataFrame:
+    """As in a close, incurred is paid plus case reserves wherever both are given."""
+    keys = ["origin", "age"]
+    paid, case = (rows[(rows["measure"] == name) & (rows["origin"] != PRIOR)] for name in ("paid", "case_reserve"))
+    if case.empty:
+        return rows
+    both = paid.merge(case[[*keys, "value"]].rename(columns={"value": "case"}), on=keys)
+    incurred = both.assign(measure="incurred", value=both["value"] + both["case"])[rows.columns]
+    return pd.concat([rows, incurred]).drop_duplicates(["measure", *keys], keep="last")

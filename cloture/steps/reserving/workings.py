@@ -9,14 +9,23 @@ import numpy as np
 from cloture.core.errors import NotApplicableError
 from cloture.reserving.diagnostics import calendar_months, residuals
 from cloture.reserving.factors import Development, divide, ratio_moments
+from cloture.reserving.wording import warning
 from cloture.steps.reserving.methods import Methods
 from cloture.steps.reserving.sheet import Sheet
 from cloture.triangles.experience import PRIOR
 from cloture.triangles.triangle import Floats
 
+_OLDER_UNRESERVED = warning(
+    "prior_unreserved",
+    "The origins older than the triangle (prior) have no case reserves, and are given no reserve. If they still have "
+    "claims to pay, supply their case reserves, or keep more origins in the triangle.",
+    "Les exercices antérieurs au triangle (prior) n'ont pas de provisions dossier par dossier et ne reçoivent aucune "
+    "provision. S'il leur reste à payer, fournissez ces provisions, ou gardez plus d'exercices dans le triangle.",
+)
+
 
 def tabulate(sheet: Sheet, methods: Methods, prior_paid: float) -> None:
-    _reserves(sheet, methods, prior_paid)
+    reserves(sheet, methods, prior_paid)
     with suppress(NotApplicableError):
         paid_development(sheet, methods)
     with suppress(NotApplicableError):
@@ -24,13 +33,17 @@ def tabulate(sheet: Sheet, methods: Methods, prior_paid: float) -> None:
     coefficients(sheet, methods)
 
 
-def _reserves(sheet: Sheet, methods: Methods, prior_paid: float) -> None:
+def reserves(sheet: Sheet, methods: Methods, prior_paid: float) -> None:
+    """Older origins have a row as soon as they have paid, so that the rows add up to the line's paid."""
     experience, (ultimate, used) = methods.experience, methods.selected
     rows = list(
         zip(experience.paid.origins, experience.paid.latest, experience.case_reserve, ultimate, used, strict=True)
     )
     if (older := experience.prior_reserve) is not None:
         rows.append((PRIOR, prior_paid, older, prior_paid + older, "case"))
+    elif prior_paid:
+        rows.append((PRIOR, prior_paid, np.nan, prior_paid, "case"))
+        sheet.tell([_OLDER_UNRESERVED])
     origins, paid, case, ultimates, names = zip(*rows, strict=True)
     reserve = np.subtract(ultimates, paid)
     sheet.table(

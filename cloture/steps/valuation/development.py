@@ -8,8 +8,9 @@ import pandas as pd
 
 from cloture.core.period import Period
 from cloture.core.results import Result
+from cloture.triangles.experience import PRIOR
 from cloture.valuation.development import reestimate
-from cloture.valuation.origins import PRIOR, positions, year_of
+from cloture.valuation.origins import positions, year_of
 
 YEARS = 10
 _COLUMNS = ["line", "origin", "valuation", "development_year", "ultimate", "basis"]

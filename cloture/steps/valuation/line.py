@@ -16,6 +16,10 @@ from cloture.valuation.flows import Basis, Timing, by_year
 READS = ("reserves", "future_payments", "reserve.selected", "reserve.statutory", "reserve.booked", "statutory.loading")
 
 _SHIFTS = (-0.01, 0.01)
+_NO_HANDLING = Text(
+    "The best estimate holds no claims-handling expenses. Set claims_handling under [valuation] to include them.",
+    "La meilleure estimation ne comprend pas de frais de gestion. Réglez claims_handling sous [valuation].",
+)
 
 
 def provisions(line: str, reserving: Result, handling: float, booked: str) -> Result:
@@ -57,7 +61,8 @@ def best_estimate(line: str, payments: pd.DataFrame, curve: Curve, timing: Timin
         moved = Curve(curve.maturities, curve.rates + shift).discount(flows["time"])
         figures.append(Figure("best_estimate.sensitivity", fsum(flows["amount"] * moved) - value, line, f"{shift:+}"))
     table = flows[["line", "origin", "time", "amount", "discounted"]]
-    return Result(figures, {"claim_cash_flows": table}, list(_past_the_curve(line, flows, curve)))
+    findings = [] if handling else [Finding("valuation.no_claims_handling", _NO_HANDLING, "info", line)]
+    return Result(figures, {"claim_cash_flows": table}, [*findings, *_past_the_curve(line, flows, curve)])
 
 
 def duration(flows: pd.DataFrame, line: str | None) -> list[Figure]:

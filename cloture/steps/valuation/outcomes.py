@@ -14,6 +14,7 @@ from cloture.valuation.flows import Floats
 from cloture.valuation.margins import Outcomes
 
 _FURTHEST_SCALE = 5.0
+_SMALL = 0.05  # of the best estimate, for all the lines with no draws together
 
 
 def outcomes_of(
@@ -34,14 +35,40 @@ def outcomes_of(
             else:
                 found[line] = Outcomes(values - mean + estimate, estimate)
                 findings += [_shifted(line, mean, estimate)] if mean != estimate else []
-        elif estimate:
-            findings.append(Finding("valuation.no_margin", _NO_MARGIN, line=line))
+    lacking = {line: estimate for line, estimate in estimates.items() if line not in found and estimate}
+    if model := _model_for(lacking, estimates, found):
+        relative = found[model].draws / estimates[model] - 1
+        found |= {line: Outcomes(estimate + abs(estimate) * relative, estimate) for line, estimate in lacking.items()}
+        findings += [_borrowed(line, model) for line in lacking]
+    else:
+        findings += [Finding("valuation.no_margin", _NO_MARGIN, line=line) for line in lacking]
     size = min((len(outcomes.draws) for outcomes in found.values()), default=2)
     found |= {line: Outcomes(np.zeros(size), 0.0) for line in estimates if line not in found and not estimates[line]}
     if len(found) == len(estimates):
         total = sum((outcomes.draws[:size] for outcomes in found.values()), np.zeros(size))
         found[None] = Outcomes(total, fsum(estimates.values()))
     return found, findings
+
+
+def _model_for(
+    lacking: Mapping[str, float], estimates: Mapping[str, float], found: Mapping[str | None, Outcomes]
+) -> str | None:
+    """The most volatile line, whose spread small lines may borrow so that the company keeps its margin."""
+    if fsum(map(abs, lacking.values())) > _SMALL * fsum(map(abs, estimates.values())):
+        return None
+    simulated = [line for line, estimate in estimates.items() if line in found and estimate > 0]
+    return max(simulated, key=lambda line: found[line].draws.std() / estimates[line], default=None)
+
+
+def _borrowed(line: str, model: str) -> Finding:
+    message = Text(
+        "This small line has no simulated distribution. For the margins it is taken to move in proportion to {model}, "
+        "the most volatile line that has one. Its own risk may well be higher.",
+        "Cette petite branche n'a pas de distribution simulée. Pour les marges, elle est supposée varier en proportion "
+        "de {model}, la plus volatile des branches simulées. Son risque propre peut être plus élevé.",
+        model=model,
+    )
+    return Finding("valuation.spread_borrowed", message, line=line)
 
 
 def _values(draws: pd.DataFrame | None, line: str) -> Floats:
