@@ -35,11 +35,14 @@ def value_line(
     timing: Timing,
     claims_handling: float,
     booked: str,
+    year_end: int,
 ) -> Result:
     """A line's provisions, its claims development and, given a curve, its best estimate."""
     parts = [
         provisions(line, reserving, claims_handling, booked),
-        development.line_table(line, period, reserving.tables["reserves"], triangles.tables["triangles"], published),
+        development.line_table(
+            line, period, reserving.tables["reserves"], triangles.tables["triangles"], published, year_end
+        ),
     ]
     if curve is not None:
         rates = Curve.from_frame(curve.tables["curve"])

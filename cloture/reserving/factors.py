@@ -186,6 +186,16 @@ def _findings(
             origins=origins_of(triangle, zero_start.any(axis=1)),
             fate=counted if averaging.average == "volume" else Text("are left out", "sont écartés"),
         )
+    if triangle.ages[0] < triangle.period and averaging.average == "volume" and zero_start[:1, :1].any():
+        yield warning(
+            "first_origin_partial",
+            "Origin {origin} had nothing at {age} months. If the line began after that, the first factor and the "
+            "latest origin's reserve are too high: exclude that ratio, or use a finer grain.",
+            "L'exercice {origin} n'avait rien à {age} mois. Si la branche a débuté ensuite, le premier facteur et la "
+            "provision du dernier exercice sont trop élevés : excluez ce coefficient, ou prenez un pas plus fin.",
+            origin=triangle.origins[0],
+            age=triangle.ages[0],
+        )
     if refilled.any():
         yield warning(
             "window_empty",

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from cloture.triangles.experience import PRIOR
-from cloture.valuation.origins import year_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,8 +86,8 @@ def _groups(
     before: Estimate, today: Estimate, placed: tuple[pd.DataFrame, pd.DataFrame], months: int
 ) -> dict[str, str]:
     """Years where the grain changed; `prior` for an old origin that only one close shows apart."""
-    periods = pd.concat([positions["period"] for positions in placed])
-    groups = {str(o): year_of(str(o), period) for o, period in periods.items()} if periods.nunique() > 1 else {}
+    both = pd.concat(placed)
+    groups = {str(origin): year for origin, year in both["year"].items()} if both["period"].nunique() > 1 else {}
     recent = set(placed[1].index[placed[1]["age"] <= months + placed[1]["period"]])
     for one, other in ((before, today), (today, before)):
         names = {groups.get(origin, origin) for origin in other.reserves.index}

@@ -5,10 +5,11 @@ from __future__ import annotations
 import pandas as pd
 
 from cloture.triangles.experience import PRIOR
+from cloture.triangles.origins import dated
 
 
-def positions(triangles: pd.DataFrame) -> pd.DataFrame:
-    """By origin: its `age` at the valuation date, its `period`, and the share of its accidents that has `occurred`."""
+def positions(triangles: pd.DataFrame, year_end: int = 12) -> pd.DataFrame:
+    """By origin: its `age` at the valuation date, `period`, fiscal `year`, and the share that has `occurred`."""
     cells = triangles[triangles["age"].notna() & (triangles["origin"] != PRIOR)]
     origins = cells.groupby("origin", sort=False)
     table = origins[["age", "period"]].max().astype(float)
@@ -16,10 +17,14 @@ def positions(triangles: pd.DataFrame) -> pd.DataFrame:
     starts = pd.to_datetime(origins["origin_start"].first())
     months = 12 * starts.dt.year + starts.dt.month
     table["age"] = ((table["age"] + months).max() - months).fillna(table["age"])
+    table["year"] = [_fiscal_year(str(origin), year_end) for origin in table.index]
     given = triangles[triangles["measure"] == "occurred_share"].set_index("origin")["value"].astype(float)
     return table.assign(occurred=given.reindex(table.index).fillna((table["age"] / table["period"]).clip(upper=1)))
 
 
-def year_of(origin: str, period: float) -> str:
-    """2021 for 2021Q2 or 2021-05. Yearly origins, and those that are mere numbers, stand."""
-    return origin[:4] if period < 12 and origin[:4].isdigit() and not origin.isdigit() else origin
+def _fiscal_year(origin: str, year_end: int) -> str:
+    """2021 for 2021Q2 or 2021-05. Only months bear calendar labels. Origins that are mere numbers stand."""
+    if not (place := dated(origin)):
+        return origin
+    start, period = place
+    return str((start + (12 - year_end if period == 1 else 0)) // 12)

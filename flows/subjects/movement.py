@@ -107,7 +107,8 @@ def _side(result: Result, line: str, settings: Settings) -> Side:
     """A line that is not reserved at this close has no figures, whatever the triangles hold for it."""
     own = result.select(*READS, line=line)
     own = own if own.by_line("reserve.selected") else replace(own, figures=(), tables={})
-    return Side(own, result.tables.get("curve"), settings.valuation.timing, settings.valuation.handling_rate(line))
+    valuation, year_end = settings.valuation, settings.company.fiscal_year_end
+    return Side(own, result.tables.get("curve"), valuation.timing, valuation.handling_rate(line), year_end)
 
 
 def _so_far(close: Close, *names: str) -> Result:

@@ -53,6 +53,7 @@ def value(close: Close) -> None:
             "timing": settings.timing,
             "claims_handling": settings.handling_rate(line),
             "booked": settings.booked,
+            "year_end": close.settings.company.fiscal_year_end,
         }
         for line in lines
     }

@@ -1,6 +1,7 @@
 import pytest
 
 from tests.support import COMPANY, close, codes, make_workspace
+from tests.triangles.cases import as_extract, steady, steady_payments
 
 BEFORE = [[100, 150, 165], [110, 176], [120]]
 TODAY = [[100, 150, 165, 170], [110, 176, 190], [120, 174], [130]]
@@ -91,3 +92,18 @@ def test_amounts_left_in_the_settings_from_the_previous_close_are_queried(tmp_pa
     closed(tmp_path, "2022-12", triangle(BEFORE), settings)
     assert stale <= codes(closed(tmp_path, "2023-12", triangle(TODAY), settings))
     assert not stale & codes(years[1])
+
+
+def test_a_steady_book_in_fiscal_years_moves_by_its_claims_alone_across_a_change_of_grain(tmp_path):
+    """Accidents cost 1,000 a month from July 2020. The year ends in June."""
+    for month, grain in ((8, "year"), (11, "month")):
+        cells = as_extract(steady(month).loc["2020-07":], "fire")
+        settings = f'fiscal_year_end = 6\n{SETTINGS}[triangles]\ngrain = "{grain}"\n'
+        make_workspace(tmp_path, settings, f"2025-{month:02d}", triangles=cells)
+        result = close(tmp_path, f"2025-{month:02d}").result
+    steps = result.by_segment("movement.reserve")
+    assert steps["opening"] == pytest.approx(steps["closing"]) == steady_payments().sum()
+    assert (steps["new_claims"], steps["payments"]) == pytest.approx((3000, -3000))
+    assert list(result.by_segment("movement.run_off", "fire").values()) == pytest.approx([0] * 6, abs=0.01)
+    latest = result.tables["claims_development"].query("line == 'fire'").groupby("origin")["ultimate"].last()
+    assert latest.to_dict() == pytest.approx({**dict.fromkeys(map(str, range(2021, 2026)), 12_000), "2026": 5000})

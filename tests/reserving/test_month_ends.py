@@ -116,3 +116,9 @@ def test_the_statutory_reserve_holds_when_the_quarters_start_within_a_year(month
     given = {"incurred": quarters(pattern=REPORTED), "reported_count": quarters(pattern=REPORTED, each=100)}
     total = cloture.statutory(quarters(), "morocco", average_cost=10, **given).loc["total"]
     assert total[["late_claims", "case_basis", "payment_pattern"]].tolist() == pytest.approx([40, TRUE, TRUE])
+
+
+def test_a_line_that_began_after_the_valuation_month_is_queried():
+    paid = cloture.triangle(steady(6, years=3).loc["2023-09":], grain="year")
+    assert any("first_origin_partial" in finding for finding in cloture.reserve(paid).attrs["findings"])
+    assert not any("first_origin" in finding for finding in cloture.reserve(at(6)).attrs["findings"])

@@ -42,6 +42,7 @@ class Side:
     curve: pd.DataFrame | None
     timing: Timing
     claims_handling: float
+    year_end: int = 12
 
     @property
     def basis(self) -> Basis:
@@ -59,7 +60,7 @@ def explain(
     """`recomputed` holds today's reserves under the previous settings, and under the previous judgement alone."""
     estimates = Estimates(*map(estimate_of, (before.result, *recomputed, today.result)))
     cells = _table(today.result, "triangles")
-    placed = positions(_table(before.result, "triangles")), positions(cells)
+    placed = positions(_table(before.result, "triangles"), before.year_end), positions(cells, today.year_end)
     moves = None if traced is None or traced.empty else traced.set_index("origin")[["paid", "paid_new"]]
     experience = follow(estimates.before, estimates.today, placed, months, moves, _paid_then(cells, placed[1], months))
     change = Change(estimates, experience, Basis(), Basis())

@@ -10,17 +10,22 @@ from cloture.core.period import Period
 from cloture.core.results import Result
 from cloture.triangles.experience import PRIOR
 from cloture.valuation.development import reestimate
-from cloture.valuation.origins import positions, year_of
+from cloture.valuation.origins import positions
 
 YEARS = 10
 _COLUMNS = ["line", "origin", "valuation", "development_year", "ultimate", "basis"]
 
 
 def line_table(
-    line: str, period: Period, reserves: pd.DataFrame, triangles: pd.DataFrame, published: Mapping[int, pd.DataFrame]
+    line: str,
+    period: Period,
+    reserves: pd.DataFrame,
+    triangles: pd.DataFrame,
+    published: Mapping[int, pd.DataFrame],
+    year_end: int,
 ) -> Result:
     """Ultimates at the last ten anniversaries of the valuation date. `published` holds `reserves` by years back."""
-    placed = positions(triangles)
+    placed = positions(triangles, year_end)
     cells = triangles[(triangles["measure"] == "paid") & (triangles["origin"] != PRIOR)]
     paid = cells.pivot_table(index="origin", columns="age", values="value", aggfunc="first", sort=True)
     today = reserves.set_index("origin")["ultimate"]
@@ -56,9 +61,8 @@ def company_table(lines: pd.DataFrame) -> pd.DataFrame:
 
 
 def _by_year(existing: pd.DataFrame, ultimates: pd.Series, back: int) -> pd.DataFrame:
-    """Quarters and months are summed to years. A year with a part unknown is left out."""
-    years = [year_of(str(origin), period) for origin, period in existing["period"].items()]
-    groups = existing.assign(ultimate=ultimates, year=years).groupby("year", sort=False)
+    """Quarters and months are summed to fiscal years. A year with a part unknown is left out."""
+    groups = existing.assign(ultimate=ultimates).groupby("year", sort=False)
     table = pd.DataFrame(
         {"development_year": -(-groups["age"].max() // 12) - back, "ultimate": groups["ultimate"].sum(skipna=False)}
     )
