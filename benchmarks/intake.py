@@ -28,12 +28,15 @@ import pathlib, sys, time
 from cloture.core.period import Period
 from cloture.store.workspace import Workspace
 from flows.run import Request, archive_inputs, open_close
-from flows.subjects import intake, validation
+from flows.subjects import intake
+from cloture.steps.triangles.as_at import Valuation
+from cloture.steps.triangles.build import build
 root = pathlib.Path(sys.argv[1])
 start = time.perf_counter()
 close = open_close(Request(Workspace.open(root), Period.parse(sys.argv[2]), reuse=False))
-archive_inputs(close); intake.load(close); validation.build_triangles(close)
-(root / "measured").write_text(f"{time.perf_counter() - start} {close.results['triangles'].value('paid')}")
+archive_inputs(close); intake.load(close)
+built = build(close.site, close.snapshots, Valuation(close.period), close.settings.triangles)
+(root / "measured").write_text(f"{time.perf_counter() - start} {built.value('paid')}")
 """
 
 

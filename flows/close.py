@@ -43,7 +43,7 @@ def month_end_close(workspace: str, period: str | None = None, reason: str | Non
     try:
         with get_client(sync_client=True) as client:
             client.set_flow_run_name(flow_run.id, f"Close {month}")
-        with PrefectEngine() as engine:
+        with PrefectEngine(flow_run.id) as engine:
             trigger = {"flow_run": str(flow_run.id), "scheduled": None if period else scheduled.isoformat()}
             request = Request(place, month, reason, engine, watcher.progress, watcher.reuse, trigger)
             if settings and not period:
@@ -53,7 +53,7 @@ def month_end_close(workspace: str, period: str | None = None, reason: str | Non
         watcher.ending = ending
         news.update(run_id=ending.run_id, status=ending.status, folder=ending.folder)
         publish_artifacts(ending)
-        if not engine.wait_for_history(flow_run.id):
+        if not engine.wait_for_history():
             ending.warnings.append("Prefect's history lacks some task runs. The ledger holds them all.")
         for warning in ending.warnings:
             get_run_logger().warning(warning)

@@ -10,6 +10,7 @@ from pydantic import BaseModel
 
 from cloture.core.errors import DataError
 from cloture.core.findings import Finding
+from cloture.core.names import same_name
 from cloture.core.period import Period
 from cloture.core.results import Result, Snapshot, Source, merge
 from cloture.core.text import Text
@@ -56,6 +57,11 @@ class Close:
     def previous(self) -> PublishedRun | None:
         """The official run of the latest earlier period."""
         return self.earlier[-1] if self.earlier else None
+
+    def same_unit(self, run: PublishedRun) -> bool:
+        """Whether an earlier run's amounts can be set beside today's."""
+        today = self.settings.company
+        return same_name(today.currency, run.run["currency"]) and today.amounts_in == run.run["amounts_in"]
 
     def own_files(self, folder: str) -> tuple[Source, ...]:
         """The workspace's own files under `folder`, such as `rules/mortality`."""

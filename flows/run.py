@@ -54,7 +54,7 @@ class Request:
     progress: Callable[[TaskRecord], None] = lambda task: None
     reuse: bool = True
     trigger: Mapping[str, Any] = field(default_factory=dict)
-    refusal: DataError | None = None
+    refusal: ClotureError | None = None
 
 
 @dataclass
@@ -96,7 +96,9 @@ def run_close(request: Request) -> Ending:
             recover(workspace)
             raise
         _finish(workspace, close, ending)
-        ending.warnings = refresh_views(workspace, close.site if close else Site(workspace.root))
+        ending.warnings = _stale_after(workspace, ending) + refresh_views(
+            workspace, close.site if close else Site(workspace.root)
+        )
     return ending
 
 
@@ -150,6 +152,11 @@ def archive_inputs(close: Close) -> None:
     close.inputs = Inputs.from_json(archived.notes["inputs"])
 
 
+def _stale_after(workspace: Workspace, ending: Ending) -> list[str]:
+    history = History.read(workspace)
+    return [history.advice(run) for run in history.stale() if ending.status == "published"]
+
+
 def _opening(request: Request) -> dict[str, Any]:
     return {
         "run_id": f"{datetime.now(UTC):%Y%m%dT%H%M%SZ}-{secrets.token_hex(3)}",
@@ -165,7 +172,7 @@ def _work(
     manifest: dict[str, Any],
     ending: Ending,
     stages: Sequence[Callable[[Close], None]],
-    refusal: DataError | None = None,
+    refusal: ClotureError | None = None,
 ) -> None:
     try:
         if refusal:
@@ -213,7 +220,7 @@ def _pack(close: Close, manifest: dict[str, Any], ending: Ending) -> Pack:
         "notes": {name: note for name, note in ending.result.notes.items() if name != "inputs"},
         "findings": [finding.to_row() for finding in ending.result.findings],
     }
-    earlier = [(run.period, Result(run.figures)) for run in close.earlier]
+    earlier = [(run.period, Result(run.figures)) for run in close.earlier if close.same_unit(run)]
     return Pack(close.period, close.settings, ending.result, manifest, earlier)
 
 

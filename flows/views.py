@@ -22,9 +22,11 @@ def refresh_views(workspace: Workspace, site: Site) -> list[str]:
         warnings.append(f"index.html was not updated ({error}). The next run will write it.")
     try:
         update_warehouse(workspace, site)
-    except (duckdb.Error, ClotureError, OSError) as error:
+    except ClotureError as error:
+        warnings.append(f"warehouse.duckdb was not updated: {error}")
+    except (duckdb.Error, OSError) as error:
         warnings.append(
-            f"warehouse.duckdb was not updated ({str(error).splitlines()[0]}). The record is whole. Close the program "
+            f"warehouse.duckdb was not updated ({str(error).splitlines()[0]}). The close is not affected. Close the program "
             "that holds the file, or delete it if it is damaged; `cloture warehouse` or the next run will catch up."
         )
     return warnings

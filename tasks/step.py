@@ -15,7 +15,7 @@ from cloture.store.codec import encode
 from cloture.store.fingerprint import versions
 
 if TYPE_CHECKING:
-    from prefect import State, Task
+    from prefect import Task
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,6 @@ class Call:
     def __init__(self, step: Step, name: str, inputs: Mapping[str, Any], after: tuple[str, ...] = ()) -> None:
         self.step, self.name, self.inputs, self.after = step, name, inputs, after
         self.versions = versions()
-        self.reused = False
 
     def perform(self) -> tuple[bytes, float]:
         """The encoded result, and the seconds it took."""
@@ -76,10 +75,8 @@ def is_passing_fault(error: object) -> bool:
     return isinstance(error, OSError)
 
 
-def _perform(call: Call) -> tuple[bytes, float] | State[Any]:
-    from prefect.states import Completed
-
-    return Completed(name="Cached", message="Reused: its fingerprint is unchanged.") if call.reused else call.perform()
+def _perform(call: Call) -> tuple[bytes, float]:
+    return call.perform()
 
 
 def _find(module: str, name: str) -> Step:

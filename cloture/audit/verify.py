@@ -46,7 +46,7 @@ def verify(workspace: Workspace, digest: str | None = None) -> Verdict:
         for folder in sorted(folders)
         if not _accounted_for(history.runs.get(folder.name), workspace.relative(folder))
     ]
-    if digest:
+    if digest is not None:
         problems += _check_digest(entries, digest.strip().lower(), verdict.exported)
     return verdict
 

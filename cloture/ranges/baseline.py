@@ -84,7 +84,7 @@ def _from_neighbours(own: Floats, exposure: Floats, maturity: Floats, memory: fl
     apart = np.abs(np.subtract.outer(*2 * [np.arange(len(own))]))
     weights = memory**apart * (apart > 0) * maturity * (exposure > 0)
     expected = np.where(exposure > 0, exposure * divide(weights @ own, weights @ exposure), own)
-    return np.maximum(expected, 1e-6 * own.mean())
+    return np.where(expected > 0, expected, own.mean())  # it also sizes an origin's recoveries, so it cannot be nil
 
 
 def _carried(movement: Floats) -> Floats:

@@ -14,7 +14,7 @@ from cloture.core.results import Result
 from cloture.report.pack import Pack, published_tables
 from cloture.report.write import write_pack
 from cloture.store.codec import to_arrow
-from cloture.store.files import flush, sha256_of
+from cloture.store.files import flush, rename, sha256_of
 from cloture.store.site import Site
 from cloture.store.workspace import FORMAT
 
@@ -36,7 +36,7 @@ def publish(site: Site, pack: Pack, folder: str) -> Result:
         for path in draft.rglob("*.*"):
             flush(path)
         (site.root / folder).parent.mkdir(parents=True, exist_ok=True)
-        draft.rename(site.root / folder)
+        rename(draft, site.root / folder)
     return Result()
 
 

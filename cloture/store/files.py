@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 import os
+import time
 import uuid
 from pathlib import Path
 from typing import Any
@@ -30,6 +31,17 @@ def flush(path: Path) -> None:
         os.fsync(file.fileno())
 
 
+def rename(draft: Path, path: Path) -> None:
+    """On Windows, a reader or an antivirus that has either file open makes this fail for a moment."""
+    for pause in (0.05, 0.2, 1, 2):
+        try:
+            draft.replace(path)
+            return
+        except PermissionError:
+            time.sleep(pause)
+    draft.replace(path)
+
+
 def write_whole(path: Path, content: bytes, *, durable: bool = True) -> None:
     """Write a file so that readers see the old content or the new, never a part."""
     path.parent.mkdir(parents=True, exist_ok=True)
@@ -38,6 +50,6 @@ def write_whole(path: Path, content: bytes, *, durable: bool = True) -> None:
         draft.write_bytes(content)
         if durable:
             flush(draft)
-        draft.replace(path)
+        rename(draft, path)
     finally:
         draft.unlink(missing_ok=True)

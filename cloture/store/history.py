@@ -73,6 +73,10 @@ class History:
         runs = list(self.official().values())
         return [run for last, run in pairwise(runs) if run["earlier_runs"][-1:] != [last["run_id"]]]
 
+    def advice(self, stale: Run) -> str:
+        cure = f"{'Reopen and run' if stale['period'] in self.signed else 'Run'} {stale['period']} again"
+        return f"Run {stale['run_id']} opens from a run that is no longer official. {cure}."
+
     def require_open(self, period: str) -> None:
         if signed := self.signed.get(period):
             raise BusyError(
@@ -81,13 +85,15 @@ class History:
             )
 
     def find(self, name: str) -> Run:
-        """A run by its identifier or a unique end or start of it; a period for its official run; or `latest`."""
+        """A run by its identifier or a unique end or start of it; a period for its official run; or `latest`.
+
+        `latest` is the official run of the latest period.
+        """
         official = self.official()
         if name in official:
             return official[name]
-        published = [run for run in self.runs.values() if run["status"] == "published"]
-        if name == "latest" and published:
-            return published[-1]
+        if name == "latest" and official:
+            return official[max(official)]
         matches = [run for key, run in self.runs.items() if name and (key.startswith(name) or key.endswith(name))]
         if len(matches) != 1:
             problem = f"{len(matches)} runs match" if matches else "No run matches"

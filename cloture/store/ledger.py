@@ -9,6 +9,7 @@ import getpass
 import json
 import os
 import platform
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
@@ -108,7 +109,8 @@ class Ledger:
             file.write(canonical(entry) + b"\n")
             file.flush()
             os.fsync(file.fileno())
-        write_whole(self.head_path, head_of(entry))
+        with suppress(OSError):  # the entry stands, and the next one brings the head level first
+            write_whole(self.head_path, head_of(entry))
         return entry
 
 

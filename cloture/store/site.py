@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 from cloture.core.errors import DataError
 from cloture.core.results import Snapshot, Source
-from cloture.store.files import flush, sha256_of
+from cloture.store.files import flush, rename, sha256_of
 
 if TYPE_CHECKING:
     import duckdb
@@ -96,7 +96,7 @@ class Site:
     def _keep(self, file: Path, stored: Source | Snapshot) -> None:
         flush(file)
         self.path(stored).parent.mkdir(parents=True, exist_ok=True)
-        file.replace(self.path(stored))
+        rename(file, self.path(stored))
 
 
 def literal_path(path: Path) -> str:

@@ -80,8 +80,9 @@ def sign_off(
     with place.locked():
         entry = signoff.sign_off(place, run, by, reason)
         _refresh(place)
-    for stale in History.read(place).stale():
-        say(f"warning: run {stale['run_id']} of {stale['period']} opens from a run that is no longer official.")
+    record = History.read(place)
+    for stale in record.stale():
+        say(f"warning: {record.advice(stale)}")
     if as_json:
         print_json({"run_id": entry["run_id"], "period": entry["period"], "digest": entry["hash"]})
     else:

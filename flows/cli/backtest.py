@@ -88,8 +88,7 @@ def _from_workspace(folder: Path) -> tuple[pd.DataFrame, Settings]:
     from cloture.store.workspace import Workspace
 
     workspace = Workspace.open(folder)
-    history = History.read(workspace)
-    run = PublishedRun(workspace, history.find(max(history.official(), default="latest")))
+    run = PublishedRun(workspace, History.read(workspace).find("latest"))
     if (table := run.result("triangles").tables.get("triangles")) is None:
         raise DataError(f"Run {run.run_id} has no triangles. Close a period with claims, or name a triangle file.")
     return table, run.settings

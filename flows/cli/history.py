@@ -31,7 +31,8 @@ def history(
     wanted = str(Period.parse(period)) if period else None
     with opened(workspace) as place:
         entries = Ledger(place).entries()
-    runs = [run for run in History.of(entries).summaries() if wanted in (None, run["period"])]
+    record = History.of(entries)
+    runs = [run for run in record.summaries() if wanted in (None, run["period"])]
     if as_json:
         print_json(runs)
         return
@@ -46,9 +47,8 @@ def history(
         if entry["event"] in ("signed_off", "reopened") and wanted in (None, entry["period"]):
             what = f"{entry['period']} {entry['event'].replace('_', ' ')} by {entry.get('by') or entry['user']}"
             print(f"{_time(entry['time'])}  {what} (run {entry['run_id']}){_because(entry['reason'])}")
-    for run in runs:
-        if run["stale"]:
-            print(f"Run {run['run_id']} opens from a run that is no longer official. Run {run['period']} again.")
+    for stale in record.stale():
+        print(record.advice(stale))
 
 
 def show(

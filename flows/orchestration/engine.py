@@ -5,13 +5,14 @@ from __future__ import annotations
 import os
 import time
 from collections.abc import Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack
 from typing import Any
 from uuid import UUID
 
 from prefect.client.orchestration import get_client
 from prefect.futures import PrefectFuture
-from prefect.states import State
+from prefect.states import Completed, State
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
 from cloture.core.errors import ClotureError, SettingsError
@@ -24,20 +25,21 @@ _HISTORY_LIMIT = 60  # seconds
 class PrefectEngine:
     """Used inside a flow run. Archiving and publishing always stay in the flow's own process."""
 
-    def __init__(self) -> None:
+    def __init__(self, flow_run_id: UUID) -> None:
+        self._flow_run_id = flow_run_id
         self._stack = ExitStack()
         self._local: TaskRunner[Any] = ThreadPoolTaskRunner(max_workers=min(os.cpu_count() or 1, 8))
         self._cluster: TaskRunner[Any] | None = None
-        self._reused: list[PrefectFuture[Any]] = []
-        self._states: dict[str, State[Any] | PrefectFuture[Any]] = {}
+        self._reused: list[Future[Any]] = []
+        self._states: dict[str, State[Any]] = {}
 
     def __enter__(self) -> PrefectEngine:
+        self._client = self._stack.enter_context(get_client(sync_client=True))
+        self._clerk = self._stack.enter_context(ThreadPoolExecutor(1))
         self._stack.enter_context(self._local)
         return self
 
     def __exit__(self, *error: Any) -> None:
-        for future in self._reused:
-            future.wait()
         self._stack.close()
 
     def use_cluster(self, address: str) -> None:
@@ -58,6 +60,10 @@ class PrefectEngine:
             ) from None
 
     def perform(self, calls: Sequence[Call]) -> Iterator[Outcome]:
+        if len(calls) == 1 and not (self._cluster and calls[0].step.reusable):
+            # In this thread, so that Ctrl-C stops it: no folder can appear after its run was recorded as interrupted.
+            yield self._perform_here(calls[0])
+            return
         futures = [self._submit(call) for call in calls]
         for call, future in zip(calls, futures, strict=True):
             try:
@@ -68,25 +74,40 @@ class PrefectEngine:
                 yield error
 
     def note_reuse(self, call: Call) -> None:
-        call.reused = True
-        self._states[call.name] = future = self._submit(call)
-        self._reused.append(future)
+        """One request, where running an empty task would take three events."""
+        state: State[Any] = Completed(name="Cached", message="Reused: its fingerprint is unchanged.")
+        facts: dict[str, Any] = {
+            "flow_run_id": self._flow_run_id,
+            "dynamic_key": call.name,
+            "name": call.name,
+            "state": state,
+        }
+        self._reused.append(self._clerk.submit(self._client.create_task_run, call.step.task, **facts))
 
-    def wait_for_history(self, flow_run_id: UUID) -> bool:
+    def wait_for_history(self) -> bool:
         """Prefect records task runs after the fact. Whether it has caught up with every one of ours."""
-        wanted = {"flow_runs": {"id": {"any_": [str(flow_run_id)]}}}
+        wanted = {"flow_runs": {"id": {"any_": [str(self._flow_run_id)]}}}
         ended = {"task_runs": {"state": {"type": {"any_": ["COMPLETED", "FAILED"]}}}}
+        if any(future.exception() for future in self._reused):
+            return False
+        count = len(self._states) + len(self._reused)
         deadline = time.monotonic() + _HISTORY_LIMIT
         with get_client(sync_client=True) as client:
-            while client.request("POST", "/task_runs/count", json=wanted | ended).json() < len(self._states):
+            while client.request("POST", "/task_runs/count", json=wanted | ended).json() < count:
                 if time.monotonic() > deadline:
                     return False
                 time.sleep(0.1)
         return True
 
+    def _perform_here(self, call: Call) -> Outcome:
+        self._states[call.name] = state = call.step.task(call, wait_for=self._upstream(call), return_state=True)
+        return state.result(raise_on_failure=False)
+
     def _submit(self, call: Call) -> PrefectFuture[Any]:
-        if self._cluster and call.step.reusable and not call.reused:
+        if self._cluster:
             return self._cluster.submit(call.step.task, {"call": call})
-        # Everything upstream has ended: naming it only draws the graph in the UI.
-        upstream: list[Any] = [self._states[name] for name in call.after if name in self._states]
-        return self._local.submit(call.step.task, {"call": call}, wait_for=upstream)
+        return self._local.submit(call.step.task, {"call": call}, wait_for=self._upstream(call))
+
+    def _upstream(self, call: Call) -> list[Any]:
+        """All of it has ended: naming it only draws the graph in the UI."""
+        return [self._states[name] for name in call.after if name in self._states]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -50,6 +51,8 @@ def close_periods(
         with prefect_server(workspace) as server:
             from flows.close import month_end_close
 
+            if server.process:
+                _warm_up(everything=not reuse or str(periods[0]) not in History.read(workspace).official())
             with connected(server):
                 for period in periods:
                     WATCHER.set(watcher := Watcher(progress, reuse))
@@ -80,6 +83,12 @@ def connected(server: Server) -> Iterator[None]:
     finally:
         APILogWorker.drain_all(timeout=10)
         EventsWorker.drain_all(timeout=10)
+
+
+def _warm_up(*, everything: bool) -> None:
+    """Import what the tasks will need while the server starts on the other core. A re-run may need little."""
+    for name in ("duckdb", "xlsxwriter", *(("scipy.stats", "great_expectations") if everything else ())):
+        importlib.import_module(name)
 
 
 def _cannot_start(workspace: Workspace, period: Period) -> bool:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from cloture.core.errors import DataError, SettingsError
+from cloture.core.errors import ClotureError, DataError, SettingsError
 from cloture.core.period import Period
 from cloture.core.text import Text
 from cloture.intake.discover import discover
@@ -27,11 +27,17 @@ def period_ended_before(scheduled: datetime, timezone: str) -> Period:
     return Period.of(scheduled.astimezone(ZoneInfo(timezone)).date()).shift(-1)
 
 
-def wait_for_extracts(workspace: Workspace, period: Period, settings: Settings, deadline: datetime) -> DataError | None:
+def wait_for_extracts(
+    workspace: Workspace, period: Period, settings: Settings, deadline: datetime
+) -> ClotureError | None:
     """Wait until the expected extracts are there and have stopped changing. Past the deadline, return the refusal.
 
     A run that starts after its deadline still watches files that are all there for one quiet spell.
     """
+    if unknown := sorted(set(settings.schedule.expect or ()) - set(EXTRACTS)):
+        return SettingsError(
+            f"closing.toml, schedule.expect: no extract is named {unknown[0]}. Use: {', '.join(EXTRACTS)}."
+        )
     quiet = settings.schedule.quiet_seconds
     seen, since = None, time.monotonic()
     while True:
@@ -53,10 +59,6 @@ def _look(workspace: Workspace, period: Period, settings: Settings) -> tuple[lis
     inbox, schedule = workspace.root / "inbox" / str(period), settings.schedule
     usual = [name for name in earlier[-1].inputs.extracts if name not in _OCCASIONAL] if earlier else []
     expected = usual if schedule.expect is None else schedule.expect
-    if unknown := sorted(set(expected) - set(EXTRACTS)):
-        raise SettingsError(
-            f"closing.toml, schedule.expect: no extract is named {unknown[0]}. Use: {', '.join(EXTRACTS)}."
-        )
     try:
         found = discover(
             workspace.root, period, settings.extracts, {run.period: run.inputs.extracts for run in earlier}

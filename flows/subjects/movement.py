@@ -14,7 +14,6 @@ from cloture.steps.movement.line import READS, Side
 from cloture.steps.triangles.as_at import Valuation
 from cloture.store.published import PublishedRun
 from flows.context import Close
-from flows.subjects.valuation import same_unit
 from tasks import movement as tasks
 
 _FIRST = Text("There is no earlier close to compare with.", "Il n'y a pas d'arrêté antérieur à comparer.")
@@ -40,7 +39,7 @@ def explain_change(close: Close) -> None:
     if previous is None:
         close.skip("movement", _FIRST)
         return
-    if not same_unit(close, previous):
+    if not close.same_unit(previous):
         close.skip("movement", _OTHER_UNIT)
         close.note(Finding("movement.other_unit", _OTHER_UNIT))
         return

@@ -91,7 +91,7 @@ def _check_triangles(close: Close, rulings: Rulings) -> None:
 
 def _compare_history(close: Close, rulings: Rulings) -> None:
     snapshots = _snapshots(close, history.SOURCES)
-    if close.previous and snapshots:
+    if close.previous and close.same_unit(close.previous) and snapshots:
         close.run(
             validation.compare_history,
             site=close.site,

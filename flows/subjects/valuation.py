@@ -9,7 +9,6 @@ from cloture.core.results import Result, merge
 from cloture.core.text import Text
 from cloture.steps.valuation.development import YEARS
 from cloture.steps.valuation.line import READS
-from cloture.store.published import PublishedRun
 from flows.context import Close
 from tasks import valuation as tasks
 
@@ -71,12 +70,6 @@ def value(close: Close) -> None:
     close.results["valuation" if curve else "provisions"] = merge([by_line, company])
 
 
-def same_unit(close: Close, run: PublishedRun) -> bool:
-    """Whether an earlier run's amounts can be set beside today's."""
-    today, then = close.settings.company, run.settings.company
-    return same_name(today.currency, then.currency) and today.amounts_in == then.amounts_in
-
-
 def _draws(close: Close) -> Result:
     if close.settings.valuation.margin.distribution == "ranges":
         return close.results.get("ranges", Result()).select("_range_draws")
@@ -88,7 +81,7 @@ def _anniversaries(close: Close) -> dict[int, pd.DataFrame]:
     tables = {}
     for run in close.earlier:
         years, months = divmod(close.period.months_since(run.period), 12)
-        if not months and years < YEARS and same_unit(close, run):
+        if not months and years < YEARS and close.same_unit(run):
             tables[years] = run.result("reserves").tables.get("reserves")
     return {years: table for years, table in tables.items() if table is not None}
 

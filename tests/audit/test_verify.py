@@ -113,6 +113,7 @@ def test_only_the_digest_shows_a_chain_that_was_rewritten_whole(closed):
     root, _ = closed
     digest = json.loads(invoke("sign-off", "2025-12", "-w", root, "--json").stdout)["digest"]
     assert invoke("verify", "--digest", digest, "-w", root).returncode == 0
+    assert invoke("verify", "--digest", "", "-w", root).returncode == 1
     ledger, previous = root / "record" / "ledger.jsonl", None
     entries = [json.loads(line) for line in ledger.read_text().splitlines()]
     for entry in entries:
@@ -126,7 +127,9 @@ def test_only_the_digest_shows_a_chain_that_was_rewritten_whole(closed):
 
 def test_an_export_verifies_and_replays_alone(closed, tmp_path):
     root, first = closed
-    close(make_workspace(root, period="2024-12", **small_book("2024-12-31")), "2024-12")
+    earlier = close(make_workspace(root, period="2024-12", **small_book("2024-12-31")), "2024-12")
+    assert "Run 2025-12 again" in earlier.warnings[0]
+    assert json.loads(invoke("show", "latest", "-w", root, "--json").stdout)["run_id"] == first.run_id
     assert f"Run {first.run_id} opens from a run that is no longer official" in invoke("history", "-w", root).stdout
     run, bundle = close(root), tmp_path / "audit.zip"
     assert invoke("export", run.run_id, "-o", bundle, "-w", root).returncode == 0

@@ -75,6 +75,23 @@ def test_a_failed_write_publishes_nothing_and_is_recorded(closed, monkeypatch):
     assert verify(Workspace.open(root)).problems == []
 
 
+def test_a_head_that_a_reader_holds_does_not_undo_an_entry(closed, monkeypatch):
+    ledger, real, writes = Ledger(Workspace.open(closed[0])), Path.replace, []
+
+    def held_after_the_first(draft, path):
+        writes.append(path)
+        if len(writes) > 1:
+            raise PermissionError
+        return real(draft, path)
+
+    with monkeypatch.context() as patched:
+        patched.setattr(Path, "replace", held_after_the_first)
+        patched.setattr("cloture.store.files.time.sleep", lambda seconds: None)
+        ledger.append("reopened", period="2025-12")
+    assert len(writes) == 6
+    assert ledger.append("reopened", period="2025-12")["sequence"] == 4
+
+
 def test_half_a_ledger_line_is_no_entry_and_is_replaced(closed):
     root, _ = closed
     ledger = Ledger(Workspace.open(root))

@@ -86,6 +86,20 @@ def test_case_reserves_that_know_of_a_large_claim_move_the_range():
     assert warned.quantile(0.95) > plain.quantile(0.95) + 200
 
 
+def test_an_origin_with_no_premium_and_net_recoveries_does_not_blow_it_up():
+    rows = [
+        [190, 218, 148, 131, 155, 163],
+        [169, -46, -28, -15, -4],
+        [110, 144, 99, 111],
+        [87, 136, 136],
+        [59, 75],
+        [-244],
+    ]
+    square = np.array([row + [0] * (6 - len(row)) for row in rows], float)
+    premium = np.array([500.0, 0, 300, 500, 300, 300])
+    assert predict(book(square, premium=premium)).quantile(0.995) < premium.sum()
+
+
 def test_the_currency_unit_only_scales_it():
     square, premium = noisy(5, noise=0.3), np.linspace(1200, 1500, 10)
     small, large = (predict(book(unit * square, premium=unit * premium)) for unit in (1, 1e6))

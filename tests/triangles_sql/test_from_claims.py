@@ -146,6 +146,13 @@ def test_premiums_older_than_the_policies_extract_are_unknown(tmp_path):
     assert {"triangles.premium_history", "triangles.no_claims"} <= codes(result)
 
 
+def test_the_first_year_of_staggered_policies_is_unknown_when_older_ones_are_missing(tmp_path):
+    header = POLICIES.splitlines()[0]
+    rows = "P1,motor,2024-01-01,2024-12-31,366\nP2,motor,2024-07-01,2025-06-30,365\nP3,motor,2025-01-01,2025-12-31,365"
+    result = built(tmp_path, claims=CLAIMS, transactions=MOVES, policies=f"{header}\n{rows}\n")
+    assert cells(result, "earned_premium") == {"2025": 181 + 365}
+
+
 def test_underwriting_origins_follow_the_policy_in_force(tmp_path):
     renewed = POLICIES + "P2,motor,2025-07-01,2026-06-30,0\n"
     result = built(tmp_path, settings={"origin": "underwriting"}, claims=CLAIMS, transactions=MOVES, policies=renewed)

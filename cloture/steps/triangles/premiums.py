@@ -14,6 +14,7 @@ from cloture.steps.triangles.calendar import first_day, origin_start
 from cloture.steps.triangles.cells import LineCells, exact_sum
 
 _ALL_EARNED = 0.999
+_ONE_RENEWAL = 0.95
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,8 +43,14 @@ class Premiums:
         ]
 
     def known_from(self, cells: LineCells | None) -> int:
-        """Claims older than every policy show that the extract lacks the earlier policies."""
-        return self.first if cells and cells.first_event is not None and cells.first_event < self.first else 0
+        """Claims older than every policy show that the extract lacks the earlier policies.
+
+        Those still earned premium for a year, unless the book renews in one month.
+        """
+        if not cells or cells.first_event is None or cells.first_event >= self.first:
+            return 0
+        at_once, in_a_year = (self.between("written", self.first, self.first + months) for months in (0, 11))
+        return self.first if at_once >= _ONE_RENEWAL * in_a_year else self.first + 12
 
     def add_to(self, cells: LineCells) -> None:
         """Each origin's premium earned up to the valuation date, unless the triangles extract gives its own."""
@@ -53,9 +60,13 @@ class Premiums:
         month = past["start" if cells.basis == "underwriting" else "month"]
         earned = past.groupby(month - (month - cells.fiscal_year_end) % cells.period)["earned"].agg(exact_sum)
         since = self.known_from(cells)
+        if since and cells.basis == "underwriting":
+            since = self.first  # an underwriting origin owes nothing to earlier policies
         cells.earned_premium = {origin: float(earned.get(origin, 0.0)) for origin in cells.origins if origin >= since}
         if since:
-            cells.findings.append(Finding("triangles.premium_history", _short_history(since), line=self.line))
+            cells.findings.append(
+                Finding("triangles.premium_history", _short_history(self.first, since), line=self.line)
+            )
 
     def earning_pattern(self, period: int, fiscal_year_end: int) -> np.ndarray:
         """The share of an underwriting origin's premium that is earned by each age in months, up to the last 1.
@@ -71,12 +82,12 @@ class Premiums:
         return np.append(pattern[: int(np.argmax(pattern >= _ALL_EARNED))], 1.0)
 
 
-def _short_history(since: int) -> Text:
+def _short_history(first: int, since: int) -> Text:
     return Text(
-        "Claims go back further than the policies, which start on {day}. Earlier premiums are left unknown, and those "
-        "of the next twelve months are too low if policies then in force are missing. Extract the older policies too.",
-        "Les sinistres remontent plus loin que les polices, qui commencent le {day}. Les primes antérieures restent "
-        "inconnues, et celles des douze mois suivants sont trop faibles s'il manque des polices alors en cours. "
-        "Extrayez aussi les polices plus anciennes.",
-        day=first_day(since),
+        "Claims go back further than the policies, which start on {day}. The premiums of origins that begin "
+        "before {since} are left unknown. Extract the older policies too.",
+        "Les sinistres remontent plus loin que les polices, qui commencent le {day}. Les primes des exercices "
+        "antérieurs au {since} restent inconnues. Extrayez aussi les polices plus anciennes.",
+        day=first_day(first),
+        since=first_day(since),
     )
