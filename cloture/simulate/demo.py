@@ -47,9 +47,9 @@ def write_demo(folder: Path, *, seed: int = DEFAULT_SEED, scale: float = 1.0, la
 
 def _subjects() -> list[Callable[[Book, Period], Delivery]]:
     """Each subject's share of the demo. They are imported here because they may read `PERIODS`."""
-    from cloture.simulate import annuities, reinsurance, reserving, solvency, validation, valuation
+    from cloture.simulate import annuities, life, reinsurance, reserving, solvency, validation, valuation
 
-    return [subject.deliver for subject in (validation, reserving, valuation, annuities, reinsurance, solvency)]
+    return [subject.deliver for subject in (validation, reserving, valuation, annuities, reinsurance, life, solvency)]
 
 
 def _write_csv(frame: pd.DataFrame, path: Path) -> None:

@@ -104,8 +104,7 @@ def _model(close: Close) -> dict[str, Any]:
     tables = [settings.best_estimate.table, *(scenario.table for scenario in settings.scenarios or ())]
     wanted = any(table and same_name(table, PROSPECTIVE) for table in tables)
     if wanted and "annuity_mortality" not in close.results:
-        fit = getattr(life, "prospective_table", None)
-        close.results["annuity_mortality"] = (fit and fit(close)) or Result()
+        close.results["annuity_mortality"] = life.prospective_table(close) or Result()
     return {
         "library": _library(close),
         "period": close.period,

@@ -17,6 +17,8 @@ from flows.context import Close
 from flows.subjects import annuities, life
 from tasks.solvency import assess_solvency, value_assets
 
+_Revalue = Callable[[Close, Sequence[Shock], str], Result | None]
+
 _NO_ASSETS = Text(
     "There is no assets extract. Add assets.csv to measure own funds and required capital.",
     "Il n'y a pas d'extraction des actifs. Ajoutez assets.csv pour mesurer les fonds propres et le capital requis.",
@@ -81,10 +83,9 @@ def _feasible(close: Close, regimes: Regimes) -> Regimes:
 def _revalue(close: Close, regimes: Regimes) -> dict[str, Result]:
     """The annuities and the pension fund are each valued again, once for all regimes, under their shocks."""
     risk_based = [regime for regime in regimes.values() if isinstance(regime, RiskRegime)]
-    subjects: dict[Kind, object] = {"annuities": annuities, "life": life}
+    subjects: dict[Kind, _Revalue] = {"annuities": annuities.revalue, "life": life.revalue}
     shocked = {}
-    for kind, subject in subjects.items():
+    for kind, revalue in subjects.items():
         if shocks := shocks_needed(kind, close.results.get(kind, Result()), risk_based, close.settings.solvency):
-            revalue: Callable[[Close, Sequence[Shock], str], Result | None] = subject.revalue  # type: ignore[attr-defined]
             shocked[str(kind)] = (revalue(close, shocks, "solvency") or Result()).select("_shocked_cash_flows")
     return shocked

@@ -1,0 +1,139 @@
+"""The fund's balance sheet, by year and scenario."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from cloture.life.history import Floats
+from cloture.life.liabilities import Basis, competing, remaining_outflows
+from cloture.life.vasicek import ShiftedVasicek
+
+_NUDGE = 0.01
+
+
+@dataclass(frozen=True)
+class Noise:
+    """The deviations of the mortality index's yearly noise and of the logarithms of the two exit factors.
+
+    A `random_walk` index keeps each year's noise for ever. `bias_correction` takes b² × its variance / 2 off ln m,
+    so that the mean of the simulated forces of mortality is the table's.
+    """
+
+    mortality: float = 0.0
+    surrender: float = 0.0
+    retirement: float = 0.0
+    random_walk: bool = True
+    bias_correction: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Experience:
+    """By year from 1 and scenario: the mortality index less its central path, and the factors on exit rates."""
+
+    index: Floats
+    surrender: Floats
+    retirement: Floats
+    correction: Floats  # by year: half the variance of the index, or 0
+    lasting: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Balance:
+    """By year from 0 and scenario. `growth` is what 1 invested today has become."""
+
+    outflows: Floats
+    best_estimates: Floats
+    provisions: Floats
+    growth: Floats
+
+    @cached_property
+    def spent(self) -> Floats:
+        """The assets needed today to pay the outflows up to each year."""
+        return np.cumsum(self.outflows / self.growth, axis=0)
+
+    def assets(self, initial: float) -> Floats:
+        """A(t) = A(t − 1) × return − outflow. Once negative, the debt grows at the same return."""
+        return self.growth * (initial - self.spent)
+
+
+def draw_experience(noise: Noise, years: int, count: int, generator: np.random.Generator) -> Experience:
+    """One factor a year for all ages, lognormal with mean 1. The three sources are independent."""
+    index, *others = generator.standard_normal((3, years, count))
+    deviations = (noise.surrender, noise.retirement)
+    surrender, retirement = (np.exp(s * z - s**2 / 2) for s, z in zip(deviations, others, strict=True))
+    variance = noise.mortality**2 * (np.arange(1, years + 1) if noise.random_walk else np.ones(years))
+    index = noise.mortality * (np.cumsum(index, axis=0) if noise.random_walk else index)
+    lasting = noise.random_walk and noise.mortality > 0
+    return Experience(index, surrender, retirement, variance / 2 * noise.bias_correction, lasting)
+
+
+def provision_weights(terms: int, margin_rate: float) -> Floats:
+    """What turns discounted outflows into best estimate + margin, when capital is proportional to the former.
+
+    The margin is rate × Σₖ BE(t + k) P(t, t + k), that is rate × Σ τ × outflow(τ) × P(t, t + τ). `margin_rate` is the
+    cost of capital times today's underwriting SCR over today's best estimate.
+    """
+    return 1 + margin_rate * np.arange(1, terms + 1)
+
+
+def project_balance(
+    basis: Basis,
+    accounts: Floats,
+    experience: Experience,
+    rates: ShiftedVasicek,
+    gaps: Floats,
+    returns: Floats,
+    margin_rate: float,
+) -> Balance:
+    """Run each cohort's accounts off in each scenario, and value what is left on that year's curve.
+
+    Later outflows are linear in the accounts and annuities left, so no scenario is projected twice. They follow a
+    lasting change of the mortality index to first order.
+    """
+    years, count = returns.shape
+    central, up, down = (remaining_outflows(basis.shifted(h)) for h in (0.0, _NUDGE, -_NUDGE))
+    savings, annuities = np.repeat(accounts[:, None], count, axis=1), np.zeros((len(accounts), count))
+    outflows, values = np.zeros((years + 1, count)), np.zeros((2, years + 1, count))
+    for t in range(years + 1):
+        if t:
+            outflows[t], savings, annuities = _run_year(basis, t - 1, experience, savings, annuities)
+        held = np.vstack([savings, annuities])
+        unit, higher, lower = (
+            np.hstack([flows[t][0][:, : len(savings)], flows[t][1][:, : len(annuities)]])
+            for flows in (central, up, down)
+        )
+        terms = int(np.flatnonzero(unit.any(axis=1)).max(initial=-1)) + 1
+        later = unit[:terms] @ held
+        if t and experience.lasting:
+            later += (higher - lower)[:terms] / (2 * _NUDGE) @ (held * experience.index[t - 1])
+        later *= rates.prices(t, np.arange(1.0, terms + 1), gaps[t])
+        values[:, t] = np.vstack([np.ones(terms), provision_weights(terms, margin_rate)]) @ later
+    return Balance(outflows, values[0], values[1], np.vstack([np.ones(count), np.cumprod(returns, axis=0)]))
+
+
+def _run_year(
+    basis: Basis, t: int, experience: Experience, savings: Floats, annuities: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """The outflow, then the accounts and annuities left by cohort. Cohorts that have none for good are dropped."""
+    saving, living = len(savings), len(annuities)
+    b = basis.sensitivity[t, :living, None]
+    force = basis.force[t, :living, None] * np.exp(-(b**2) * experience.correction[t])
+    survival = np.exp(-force * np.exp(b * experience.index[t]))
+    death = 1 - survival[:saving]
+    surrender, retirement = competing(
+        death,
+        basis.surrender[t, :saving, None] * experience.surrender[t],
+        basis.retirement[t, :saving, None] * experience.retirement[t],
+        basis.final[t, :saving, None],
+    )
+    grown, annuities = savings * (1 + basis.guaranteed_rate), annuities * survival
+    retired = grown * retirement
+    paid = (grown * (death * basis.death_benefit + surrender * basis.surrender_value)).sum(axis=0)
+    paid += basis.lump_sum[t, :saving] @ retired + annuities.sum(axis=0) + basis.expenses[t] * savings.sum(axis=0)
+    annuities[:saving] += retired * basis.conversion[t, :saving, None]
+    saving = int((~basis.final[t, :saving]).sum())
+    living = max(saving, int(np.flatnonzero(basis.death[t, :living] < 1).max(initial=-1)) + 1)
+    return paid, (grown * (survival[: len(grown)] - surrender - retirement))[:saving], annuities[:living]

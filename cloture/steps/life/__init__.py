@@ -1,0 +1,1 @@
+"""The pension fund in the close: from extracts and settings to results."""
