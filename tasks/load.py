@@ -10,9 +10,11 @@ from tasks.step import step
 
 
 @step("Read")
-def read_extract(site: Site, name: str, parts: Sequence[Part], calendar: extract.Calendar, currency: str) -> Result:
+def read_extract(
+    site: Site, name: str, parts: Sequence[Part], calendar: extract.Calendar, currency: str, amounts_in: int
+) -> Result:
     """Turn an extract's files into a typed snapshot, and account for every row."""
-    return extract.load_extract(site, name, parts, calendar, currency)
+    return extract.load_extract(site, name, parts, calendar, currency, amounts_in)
 
 
 @step("Spell the lines alike")

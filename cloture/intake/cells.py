@@ -6,6 +6,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+from cloture.intake import limits
 from cloture.intake.conventions import Conventions
 from cloture.intake.headers import Bound
 from cloture.intake.sheet import Sheet
@@ -13,7 +14,15 @@ from cloture.settings.extracts import FileSettings
 
 _NOTHING = r"'', '-', '–', '—', 'null', 'NULL', '\N', '\n'"
 _NOT_GIVEN = "'na', 'NA', 'n/a', 'N/A', 'nan', 'NaN', 'nat', 'nd', 'n.d.', '?', '.'"
-_NO_DATE = "'0', '00000000', '00-00-0000', '0000-00-00', '9999-12-31', '99991231', '31-12-9999', '31129999'"
+# What Excel, databases and mainframes write for no date, as `date_words` leaves it.
+_NO_DATE = "|".join(
+    (
+        "[-0]*",
+        "9999-?12-?31|31-?12-?9999|12-31-9999|99999999|99-99-9999",
+        "(1900|0001|1753)-?01-?01|0?[01]-0?[01]-(1900|0001|1753)",
+        "1899-?12-?3[01]|3[01]-12-1899|12-3[01]-1899",
+    )
+)
 _EXCEL_ERRORS = "'#N/A', '#REF!', '#VALUE!', '#VALEUR!', '#NAME?', '#NOM?', '#NOT_CALCULATED!'"
 _PROVES_POINT = re.compile(r"-?[0-9]+\.(?:[0-9]{1,2}|[0-9]{4,})")
 
@@ -86,7 +95,8 @@ class CellSql:
         """Left to itself, a cast reads 31/05/24 as the year 31."""
         cell = self.t
         shape = f"{cell} LIKE '____-__-__'" if self._may_hold(" ") else f"strlen({cell}) = 10"
-        iso = f"WHEN {cell} >= '19' AND {cell} < '22' AND {shape} THEN TRY_CAST({cell} AS DATE)"
+        earliest = "19" if self.required else "1900-01-02"
+        iso = f"WHEN {cell} >= '{earliest}' AND {cell} < '22' AND {shape} THEN TRY_CAST({cell} AS DATE)"
         if (self.conventions or self.settings).date_order != "dmy":
             return f"CASE {iso} END"
         day_first = f"{cell} LIKE '__/__/20__' AND NOT ends_with({cell}, ' ')"
@@ -120,12 +130,13 @@ class CellSql:
             cell = f"nfc_normalize({cell})"
         if "sheet" in self.sheet.facts:
             cell = rf"regexp_replace({cell}, '^(-?\d+[.]\d+)e0$', '\1')"
-        if self.required or not self.given:
+        if not self.given or (self.required and self.kind == "text"):
             return f"nullif({cell}, '')"
-        return f"CASE WHEN strlen({cell}) > 4 OR {cell} NOT IN ({_NOTHING}, {_NOT_GIVEN}) THEN {cell} END"
+        nothing = _NOTHING if self.required else f"{_NOTHING}, {_NOT_GIVEN}"
+        return f"CASE WHEN strlen({cell}) > 4 OR {cell} NOT IN ({nothing}) THEN {cell} END"
 
     def words(self) -> str:
-        """Null if the quick reading took the cell, or if the cell says that it is empty."""
+        """Null if the quick reading took the cell, or if the cell says that it is empty. A dash that means 0 is '-'."""
         if self.is_label or not self.given:
             return "NULL::VARCHAR"
         if self.conventions is None:
@@ -133,8 +144,12 @@ class CellSql:
         nothing = _NOTHING if self.required else f"{_NOTHING}, {_NOT_GIVEN}, 'none'"
         tidied = f"date_words({self.t})" if self.kind == "date" else f"words({self.t})"
         if self.kind == "date" and not self.required:
-            tidied = f"list_filter([{tidied}], lambda w: w NOT IN ({_NO_DATE}))[1]"
-        return f"""CASE WHEN {self.q} IS NOT NULL OR {self.t} IS NULL THEN NULL
+            tidied = f"list_filter([{tidied}], lambda w: NOT regexp_full_match(w, '{_NO_DATE}'))[1]"
+        dash = ""
+        if self.kind == "money":
+            nil = "'-'" if self.bound.column.dash_is_nil else "NULL"
+            dash = f"WHEN is_dash({self.t}) THEN {nil}"
+        return f"""CASE WHEN {self.q} IS NOT NULL OR {self.t} IS NULL THEN NULL {dash}
             WHEN lower(trim({self.t})) NOT IN ({nothing}) THEN {tidied} END"""
 
     def value(self) -> str:
@@ -148,6 +163,8 @@ class CellSql:
             times = self.parameters.bind(str(factor))
             exact = f"TRY(({value}::DECIMAL(38, 6) * {times}::DECIMAL(19, 9))::{self.money})"
             value = exact if self.kind == "money" else f"{value} * {times}::DOUBLE"
+        if self.kind == "money" and self.conventions and self.conventions.huge:
+            return f"list_filter([{value}], lambda amount: abs(amount) < {limits.AMOUNT})[1]"
         if self.kind == "integer":
             return f"TRY_CAST(list_filter([{value}], lambda number: number = trunc(number))[1] AS BIGINT)"
         return f"list_filter([{value}], lambda number: isfinite(number))[1]" if self.kind == "number" else value
@@ -158,7 +175,8 @@ class CellSql:
         if self.kind == "number":
             return f"TRY_CAST(number_text({self.w}) AS DOUBLE)"
         target = self.money if self.kind == "money" else "DOUBLE"
-        return f"CASE WHEN NOT contains({self.w}, '%') THEN TRY_CAST(number_text({self.w}) AS {target}) END"
+        nil = f"WHEN {self.w} = '-' THEN 0" if self.bound.column.dash_is_nil else ""
+        return f"CASE {nil} WHEN NOT contains({self.w}, '%') THEN TRY_CAST(number_text({self.w}) AS {target}) END"
 
     def is_fault(self, *, complete: bool) -> str:
         """With `complete`, an empty cell in a required column is a fault; otherwise validation reports it."""

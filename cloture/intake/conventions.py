@@ -48,8 +48,11 @@ class Conventions:
     def variables(self) -> dict[str, Any]:
         """What the macros of sql/load/spelled.sql read."""
         fraction = rf"(?:[{self.decimal}]\d+)?" if self.decimal else ""
+        currencies = CURRENCIES.get(self.currency or "", ())
+        unit = f"(?:{_any_of(currencies)}[.]?)?" if currencies else ""
         return {
-            "number_form": number_form(self.decimal, CURRENCIES.get(self.currency or "", ())),
+            "number_form": number_form(self.decimal, currencies),
+            "dash_form": f" *{unit} *- *{unit} *",
             "spaced_form": rf"-?[1-9]\d{{0,2}}(?:[ \xa0\x{{202f}}]\d{{3}})+{fraction}",
             "marks": ",.' " if self.decimal == "," else ".,' ",
             "date_order": self.date_order or "",

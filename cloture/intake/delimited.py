@@ -42,6 +42,7 @@ def open_text(upload: Upload, path: Path, scratch: Path, score: HeaderScore, *, 
     sheet = Sheet(
         header, number, _csv_query(delimiter, number, len(header)), path, facts, plain=plain, sample=head[number:]
     )
+    sheet = replace(sheet, titles=head[: number - 1], unended=_unended(path, delimiter))
     if not careful and (census := _census(path, delimiter, number, len(header))):
         return replace(sheet, rows=census[0], lacks=census[1])
     widths = Counter(len(row) for row in head[number:] if any(row))
@@ -49,6 +50,13 @@ def open_text(upload: Upload, path: Path, scratch: Path, score: HeaderScore, *, 
     body = islice(_records(upload, path, delimiter), number, None)
     source = spool(fitter.fit(enumerate(body, number + 1)), len(header), scratch / "cells")
     return replace(sheet, source=source, path=scratch / "cells", findings=fitter.findings(ragged))
+
+
+def _unended(path: Path, delimiter: str) -> str | None:
+    with path.open("rb") as file:
+        file.seek(max(path.stat().st_size - 256, 0))
+        cell = file.read().decode(errors="replace").rpartition(delimiter)[2]
+    return None if re.search('[\n\r\x1a"]', cell) else tidy(cell)
 
 
 def _csv_query(delimiter: str, skip: int, width: int) -> str:

@@ -14,7 +14,9 @@ from cloture.intake.upload import UnreadableError, Upload, shown
 
 _HEADERS_SHOWN = 30
 _CURRENCY_NOTES = tuple(
-    f"({lead}{code})" for lead in ("", "en") for code in ("mad", "dh", "dhs", "fcfa", "xof", "xaf", "eur", "€")
+    form.format(code)
+    for form in ("({})", "(en{})", "en{}")
+    for code in ("mad", "dh", "dhs", "dirhams", "fcfa", "xof", "xaf", "eur", "€")
 )
 
 
@@ -36,7 +38,7 @@ Binder = Callable[[Sheet], Sequence[Bound]]
 
 @lru_cache(maxsize=8192)
 def header_key(header: str) -> str:
-    """A header without case, spacing and accents, nor a currency in brackets."""
+    """A header without case, spacing and accents, nor a currency at its end."""
     key = fold(header[:200]).rstrip(":*")
     return next((key.removesuffix(note) for note in _CURRENCY_NOTES if key.endswith(note)), key)
 
@@ -110,6 +112,15 @@ def missing_columns(upload: Upload, sheet: Sheet, names: Sequence[str], example:
     given = upload.settings.columns
     wanted = ", ".join(f"{name} ('{shown(given[name])}')" if given.get(name) else shown(name) for name in names)
     cells = [cell for cell in sheet.header if cell]
+    if len(cells) == 1 and not upload.settings.delimiter and max(map(cells[0].count, ",;|")) > 1:
+        return upload.refusal(
+            "missing_column",
+            "each row is all in one cell, as when Excel opens a CSV with another delimiter. Give the original file, or "
+            "split the cells with Text to Columns.",
+            "chaque ligne tient dans une seule cellule, comme quand Excel ouvre un CSV avec un autre séparateur. "
+            "Fournissez le fichier d'origine ou scindez les cellules avec Données, Convertir.",
+            row=sheet.header_row or None,
+        )
     looks_like_data = sum(cell[0].isdigit() for cell in cells) * 3 > len(cells)
     found = ", ".join(map(shown, cells[:_HEADERS_SHOWN])) + "…" * (len(cells) > _HEADERS_SHOWN)
     return upload.refusal(

@@ -12,4 +12,5 @@ HEADER_WITHIN_ROWS = 100
 TRIANGLE_SIDE = 600
 TRIANGLE_CELLS = 1_000_000
 SPELLINGS = 100_000
+AMOUNT = 10**15  # beyond it, a sum in floating point loses whole units
 ROWS_LISTED = 1_000

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 
 import pyarrow as pa
@@ -52,6 +53,9 @@ def _as_text(column: str, kind: pa.DataType) -> str:
     if pa.types.is_floating(kind):
         return f"CASE WHEN NOT isnan({column}) THEN regexp_replace({column}::VARCHAR, '[.]0$', '') END"
     if pa.types.is_timestamp(kind) and kind.tz:
+        if offset := re.fullmatch(r"([-+])(\d\d):?(\d\d)", kind.tz):
+            minutes = int(offset[2]) * 60 + int(offset[3])
+            return f"(timezone('UTC', {column}) {offset[1]} INTERVAL {minutes} MINUTE)::DATE::VARCHAR"
         zone = kind.tz.replace("'", "''")
         return f"timezone('{zone}', {column})::DATE::VARCHAR"
     return f"nullif({column}::VARCHAR, '')"

@@ -32,6 +32,7 @@ from cloture.intake.rows import RowSql
 from cloture.intake.sheet import HeaderScore, Sheet
 from cloture.intake.sink import Sink
 from cloture.intake.spec import Extract
+from cloture.intake.surroundings import stated_unit
 from cloture.intake.tally import Tally
 from cloture.intake.upload import Upload
 from cloture.resources import query
@@ -56,6 +57,7 @@ class Reading:
     spellings: Mapping[str, Counter[str]]
     blanks: Mapping[str, int]
     facts: dict[str, Any]
+    has_dashes: bool
 
     def has(self, column: str) -> bool:
         """Whether the file, or a constant, gives this column."""
@@ -119,6 +121,7 @@ class Reader:
             spellings=sink.spellings,
             blanks=sink.blanks,
             facts=_facts(upload, sheet, sink, conventions),
+            has_dashes=any(dashes.count for dashes in sink.dashes.values()),
         )
 
     def _settle(self, rows: RowSql, target: Path) -> tuple[Conventions, Sink]:
@@ -183,6 +186,7 @@ def _facts(upload: Upload, sheet: Sheet, sink: Sink, conventions: Conventions) -
         "date_order": conventions.date_order,
         "two_digit_years_until": conventions.last_year,
         "currency": conventions.currency,
+        "unit_in_title": stated_unit(sheet.titles),
         "columns": {b.name: sheet.header[b.position] for b in sink.bound if b.position is not None},
         "ignored_columns": unused_headers(upload, sheet, sink.bound),
         "skipped": {kind: count for kind, count in skipped.items() if count},

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from difflib import get_close_matches
@@ -13,6 +14,7 @@ from cloture.intake.conventions import Conventions
 from cloture.intake.headers import Bound, header_key, names_of, unused_headers
 from cloture.intake.sheet import Sheet
 from cloture.intake.sink import Fault, Sink
+from cloture.intake.surroundings import cut_last_cell, records_above, swapped_dates
 from cloture.intake.upload import Upload, shown
 
 _HIDDEN = "(personal)"
@@ -123,6 +125,13 @@ def _further(faults: list[Fault], count: int) -> Text | str:
 def remarks(upload: Upload, sheet: Sheet, sink: Sink, conventions: Conventions) -> Iterator[Finding]:
     """Every assumption made, and every row passed over that held something."""
     yield from _unused_columns(upload, sheet, sink.bound)
+    yield from records_above(upload, sheet)
+    yield from swapped_dates(upload, sheet, sink.bound)
+    yield from _dashes(upload, sheet, sink)
+    if not any(sheet.header_row + sink.seen in rows for rows in sink.skipped_rows.values()):
+        yield from cut_last_cell(upload, sheet, sink.bound, sheet.header_row + sink.seen)
+    if sink.sums and "unreadable" not in sink.aside:
+        yield _sums(upload, sink)
     if conventions.doubtful_amount:
         yield upload.finding(
             "decimal_assumed",
@@ -176,7 +185,7 @@ def _unused_columns(upload: Upload, sheet: Sheet, bound: Sequence[Bound]) -> Ite
     unused = unused_headers(upload, sheet, bound)
     for absent in (b for b in bound if b.position is None and b.column.kind in ("money", "number", "date")):
         names = [header_key(name) for name in names_of(upload, absent.column)]
-        if near := [header for header in unused if _resembles(header_key(header), names)]:
+        if near := [header for header in unused if _resembles(header, names)]:
             yield upload.finding(
                 "column_not_recognised",
                 "warning",
@@ -196,8 +205,70 @@ def _unused_columns(upload: Upload, sheet: Sheet, bound: Sequence[Bound]) -> Ite
         )
 
 
-def _resembles(key: str, names: Sequence[str]) -> bool:
+def _resembles(header: str, names: Sequence[str]) -> bool:
+    key, words = header_key(header), {header_key(word) for word in re.split(r"[\W_]+", header)}
+    if words & set(names):
+        return True
     return any(len(name) >= 7 and name in key for name in names) or bool(get_close_matches(key, names, 1, 0.85))
+
+
+def _dashes(upload: Upload, sheet: Sheet, sink: Sink) -> Iterator[Finding]:
+    """Where an empty cell has its own meaning, a dash beside written zeros may be either."""
+    for n, dashes in sink.dashes.items():
+        bound = sink.bound[n]
+        if not (dashes.count and bound.column.dash_is_nil) or bound.position is None:
+            continue
+        place: dict[str, Any] = {"row": dashes.row, "column": shown(sheet.header[bound.position])}
+        empty = upload.cure("missing", '["-"]')
+        if dashes.zeros > dashes.count and not bound.column.required:
+            yield upload.finding(
+                "ambiguous_dash",
+                "error",
+                "column {column}: '-' is ambiguous, since the column also has zeros. For 0: {nil} For an empty cell, "
+                "which leaves the balance unchanged: {empty}",
+                "colonne {column} : « - » est ambigu, car la colonne contient aussi des zéros. Pour 0 : {nil} Pour une "
+                "cellule vide, qui laisse le solde inchangé : {empty}",
+                nil=upload.cure(f"values.{bound.setting}", '{ "-" = "0" }'),
+                empty=empty,
+                **place,
+            )
+        else:
+            yield upload.finding(
+                "dash_as_zero",
+                "info" if bound.column.required else "warning",
+                "column {column}: '-' was read as 0, as in Excel's accounting format ({count:,} such cells). If it "
+                "means an empty cell: {empty}",
+                "colonne {column} : « - » a été lu comme 0, selon le format comptable d'Excel ({count:,} cellules). "
+                "S'il désigne une cellule vide : {empty}",
+                count=dashes.count,
+                empty=empty,
+                **place,
+            )
+
+
+def _sums(upload: Upload, sink: Sink) -> Finding:
+    """Amounts with no label are left out only if they are the sums of their columns."""
+    for row, amounts in sink.sums.items():
+        for column, stated in amounts.items():
+            if stated is not None and abs(stated - sink.read.amount(column)) > _rounding(sink):
+                return upload.finding(
+                    "amounts_alone",
+                    "error",
+                    "it holds only amounts, and {stated:,.2f} is not the total of {column}, {found:,.2f}. Complete "
+                    "the row if it is a record; otherwise check that the file is whole, and remove the row.",
+                    "elle ne porte que des montants, et {stated:,.2f} n'est pas le total de {column}, {found:,.2f}. "
+                    "Complétez-la si c'est un enregistrement ; sinon vérifiez que le fichier est complet et "
+                    "supprimez-la.",
+                    row=row,
+                    stated=stated,
+                    column=column,
+                    found=sink.read.amount(column),
+                )
+    return _left_out(upload, min(sink.sums), sink.skipped["sum"])
+
+
+def _rounding(sink: Sink) -> Decimal:
+    return Decimal(1) + Decimal("0.005") * min(sink.read.rows, 1000)
 
 
 def _totals(upload: Upload, sink: Sink) -> Finding:
@@ -205,11 +276,10 @@ def _totals(upload: Upload, sink: Sink) -> Finding:
     row, count = sink.skipped_rows["total"][0], sink.skipped["total"]
     for column, found in sink.read.amounts.items() if "unreadable" not in sink.aside else ():
         stated = [amount for totals in sink.totals if (amount := totals[column]) is not None]
-        rounding = Decimal(1) + Decimal("0.005") * min(sink.read.rows, 1000)
         if (
             stated
             and count == len(sink.totals)
-            and min(abs(found - s) for s in (stated[-1], stated[0], sum(stated))) > rounding
+            and min(abs(found - s) for s in (stated[-1], stated[0], sum(stated))) > _rounding(sink)
         ):
             return upload.finding(
                 "total_differs",
@@ -224,6 +294,10 @@ def _totals(upload: Upload, sink: Sink) -> Finding:
                 column=column,
                 found=found,
             )
+    return _left_out(upload, row, count)
+
+
+def _left_out(upload: Upload, row: int, count: int) -> Finding:
     return upload.finding(
         "totals_skipped",
         "info",

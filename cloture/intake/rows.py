@@ -13,7 +13,7 @@ from cloture.intake.upload import Upload
 from cloture.resources import query
 from cloture.store.site import literal_path
 
-SKIPPED = ("empty", "header", "total", "note")
+SKIPPED = ("empty", "header", "total", "sum", "note")
 
 # These test `joined`: a row's filled cells in lower case, with character 31 between them.
 _TOTAL = "(?:(?:sous|sub|grand)[- ]?)?(?:totaux|totals?|somme|sum|ensemble|المجموع)"
@@ -50,6 +50,7 @@ class RowSql:
     def typed(self, conventions: Conventions | None) -> tuple[str, Parameters]:
         """A row for each of the sheet's: the values `v0`, `v1`…, then `r`, `status` (null for a record) and `faults`.
 
+        `d0`, `d1`… say where an amount is a dash. The status `sum` is for amounts alone on their row.
         With no `conventions` the query is short and quick, and calls unreadable any row that is not plainly a record.
         """
         cells, parameters = self._cells(conventions)
@@ -67,7 +68,12 @@ class RowSql:
         for layer in layers:
             source = f"SELECT *, {', '.join(layer)} FROM ({source})"
         faults = ", ".join(f"CASE WHEN x{n} THEN coalesce({cell.t}, '') END" for n, cell in enumerate(cells))
-        listed = f", CASE WHEN status = 'unreadable' THEN [{faults}] END AS faults" if conventions else ""
+        dashes = "".join(
+            f", CASE WHEN {cell.q} IS NULL THEN is_dash({cell.t}) END AS d{n}"
+            for n, cell in enumerate(cells)
+            if cell.kind == "money" and cell.in_file
+        )
+        listed = f", CASE WHEN status = 'unreadable' THEN [{faults}] END AS faults{dashes}" if conventions else ""
         return f"SELECT {', '.join(cell.v for cell in cells)}, r, status{listed} FROM ({source})", parameters
 
     def _cells(self, conventions: Conventions | None) -> tuple[list[CellSql], Parameters]:
@@ -99,10 +105,10 @@ class RowSql:
         is_header, is_wanted = f"joined = lower({header})", self._is_wanted(parameters)
         if conventions is None:
             odd = f"{any_fault} OR {is_header} OR NOT contains(joined, chr(31)) OR regexp_matches(joined, '{_TOTAL}')"
-            kinds = f"WHEN {odd} THEN 'unreadable' WHEN NOT ({is_wanted}) THEN 'filtered'"
+            kinds = f"WHEN {odd} OR {_is_amounts_alone(cells)} THEN 'unreadable' WHEN NOT ({is_wanted}) THEN 'filtered'"
         else:
             kinds = f"""WHEN {_IS_EMPTY} THEN 'empty' WHEN {is_header} THEN 'header'
-                WHEN {_is_total(cells, any_fault)} THEN 'total'
+                WHEN {_is_total(cells, any_fault)} THEN 'total' WHEN {_is_amounts_alone(cells)} THEN 'sum'
                 WHEN {_IS_WORDS_ALONE} AND {self._is_in_first_column()} THEN 'note'
                 WHEN NOT ({is_wanted}) THEN 'filtered' WHEN {any_fault} THEN 'unreadable'"""
         return f"CASE WHEN joined IS NULL THEN CASE WHEN NOT ({is_wanted}) THEN 'filtered' END {kinds} END"
@@ -118,6 +124,16 @@ def _is_named_total(cells: Sequence[CellSql]) -> str:
     names = {cell.bound.name for cell in cells}
     labels = [c for c in cells if c.bound.name in tests and c.in_file and (c.required or "origin" in names)]
     return " OR ".join(tests[cell.bound.name] % cell.v for cell in labels) or "false"
+
+
+def _is_amounts_alone(cells: Sequence[CellSql]) -> str:
+    """What AutoSum leaves under a list of dated records. It is a total only if the records add up to it."""
+    given = [c for c in cells if c.in_file]
+    amounts = " OR ".join(f"{c.v} IS NOT NULL" for c in given if c.kind == "money")
+    others = [c for c in given if c.kind != "money"]
+    if not amounts or len(others) < 2 or not any(c.kind == "date" and c.required for c in others):
+        return "false"
+    return " AND ".join([*(f"{c.v} IS NULL AND {c.w} IS NULL" for c in others), f"({amounts})"])
 
 
 def _is_total(cells: Sequence[CellSql], any_fault: str) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
@@ -29,7 +29,8 @@ class Sheet:
     Where `rows` is known, `r` is null: there are that many rows, which follow the header one by one.
     `typed` holds the columns whose numbers the format itself types. `plain` says that the file is CSV as programs
     write it, where a point is a decimal point. `sample` is the first rows, and `lacks` the signs known to be in no
-    cell. `facts` is how the file was read, for the manifest.
+    cell. `facts` is how the file was read, for the manifest. `titles` is the rows above the header, `unended` the last
+    cell of a text that has no final line break, and `swapped` the columns in which Excel has swapped days and months.
     """
 
     header: Sequence[str]
@@ -43,6 +44,9 @@ class Sheet:
     sample: Sequence[Row] = ()
     lacks: frozenset[str] = frozenset()
     findings: Sequence[Finding] = field(default_factory=tuple)
+    titles: Sequence[Row] = ()
+    unended: str | None = None
+    swapped: Mapping[int, int] = field(default_factory=dict)
 
 
 def tidy(cell: str) -> str:

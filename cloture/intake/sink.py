@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path, PurePosixPath
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -32,6 +33,15 @@ class Fault:
     value: str
 
 
+@dataclass
+class Dashes:
+    """A column's dashes, the row of the first, and all its zeros, those read from dashes included."""
+
+    count: int = 0
+    row: int = 0
+    zeros: int = 0
+
+
 class Sink:
     """Takes the batches of `RowSql.typed`. Only their counts, and a capped list of faults, stay in memory."""
 
@@ -45,6 +55,8 @@ class Sink:
         self.skipped: Counter[str] = Counter()
         self.skipped_rows: dict[str, list[int]] = defaultdict(list)
         self.totals: list[dict[str, Decimal | None]] = []
+        self.sums: dict[int, dict[str, Decimal | None]] = {}
+        self.dashes: dict[int, Dashes] = defaultdict(Dashes)
         self.faults: dict[int, list[Fault]] = defaultdict(list)
         self.fault_counts: Counter[int] = Counter()
         self.blanks: Counter[str] = Counter()
@@ -98,10 +110,15 @@ class Sink:
         else:
             self.aside[status] += self._tally(rows)
         if status == "total":
-            for row in rows[: limits.ROWS_LISTED - len(self.totals)].to_pylist():
-                self.totals.append({name: row[v] for name, v in self._filled.items()})
+            self.totals += map(self._amounts, rows[: limits.ROWS_LISTED - len(self.totals)].to_pylist())
+        if status == "sum":
+            self.sums |= {r["r"]: self._amounts(r) for r in rows[: limits.ROWS_LISTED - len(self.sums)].to_pylist()}
         if status == "unreadable":
             self._list_faults(rows)
+
+    def _amounts(self, row: dict[str, Any]) -> dict[str, Decimal | None]:
+        """A dash in a total row states no total."""
+        return {name: None if row.get(f"d{v[1:]}") else row[v] for name, v in self._filled.items()}
 
     def _list_faults(self, rows: pa.RecordBatch) -> None:
         named = self.bound[0].column.kind in ("text", "name") and not self.bound[0].column.personal
@@ -121,9 +138,17 @@ class Sink:
             self.blanks[bound.name] += column.null_count
             if bound.name in self.spellings:
                 self._count_spellings(bound.name, column)
+        self._count_dashes(batch)
         file = pa.DictionaryArray.from_arrays(np.zeros(len(batch), np.int8), pa.array([self.upload.name]))
         self._pending.append(pa.record_batch([*values, file, batch["r"]], schema=self._schema))
         self._flush(_GROUP_ROWS)
+
+    def _count_dashes(self, batch: pa.RecordBatch) -> None:
+        for n in (n for n in range(len(self.bound)) if f"d{n}" in batch.schema.names):
+            rows, dashes = batch["r"].filter(batch[f"d{n}"]), self.dashes[n]
+            dashes.count += len(rows)
+            dashes.row = dashes.row or (rows[0].as_py() if len(rows) else 0)
+            dashes.zeros += pc.equal(batch[n], pa.scalar(0, batch[n].type)).true_count
 
     def _flush(self, at_least: int) -> None:
         """Row groups are of one size however the batches fall, so that a file always gives the same bytes."""

@@ -17,7 +17,8 @@ class Column:
     `text` is kept as it is, trimmed (identifiers). `name` is a label whose case, spacing and accents do not matter
     (lines, relations). `money` is an exact decimal. `number` is a float, and reads `3,5 %` as 0.035.
     An optional column that the file lacks is all null. `aliases` are other headers, the French ones among them.
-    The value of a `personal` column is never shown in a message, a log or a report.
+    The value of a `personal` column is never shown in a message, a log or a report. With `dash_is_nil`, a dash is 0,
+    as Excel's accounting format writes it; otherwise it is an empty cell.
     """
 
     name: str
@@ -25,6 +26,7 @@ class Column:
     required: bool = True
     aliases: tuple[str, ...] = ()
     personal: bool = False
+    dash_is_nil: bool = False
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from cloture.intake.reader import Reader, Reading
 from cloture.intake.triangle_ages import in_months
 from cloture.intake.triangle_cells import Cell, cells_of, wide_ages
 from cloture.intake.triangle_layout import bind_triangle, triangle_scorer
-from cloture.intake.triangle_values import cumulative, distinct, without_padding
+from cloture.intake.triangle_values import cumulative, distinct, refuse_dashed_holes, without_padding
 from cloture.intake.upload import Upload
 from cloture.settings.extracts import FileSettings
 
@@ -69,6 +69,8 @@ def triangle_cells(reading: Reading, month: int = 0) -> tuple[list[Cell], list[F
             "il n'y a aucune valeur sous l'en-tête. Complétez le fichier ou retirez-le.",
         )
     cells, lags = in_months(upload, cells, unit, month)
+    if reading.has_dashes:
+        refuse_dashed_holes(upload, cells)
     cells, doubts = cumulative(upload, distinct(cells))
     return cells, [*padding, *lags, *doubts]
 

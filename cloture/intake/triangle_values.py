@@ -97,6 +97,32 @@ def without_padding(upload: Upload, cells: Sequence[Cell]) -> tuple[list[Cell], 
     return [cell for cell in cells if cell not in padding], [finding]
 
 
+def refuse_dashed_holes(upload: Upload, cells: Sequence[Cell]) -> None:
+    """Beyond the latest diagonal a dash is unknown. Before it, it may as well be Excel's way of writing 0."""
+    triangles: dict[tuple[str, str], dict[Origin, dict[int, int]]] = defaultdict(lambda: defaultdict(dict))
+    for cell in cells:
+        if cell.age is not None and cell.origin.label != PRIOR:
+            triangles[cell.line, cell.measure][cell.origin][cell.age] = cell.row
+    for (line, measure), rows in triangles.items():
+        starts = {origin: rank(origin) * (origin.period or 12) for origin in rows}
+        latest = max(starts[origin] + max(row) for origin, row in rows.items())
+        ages = {age for row in rows.values() for age in row}
+        for origin, row in rows.items():
+            if holes := [age for age in ages - row.keys() if starts[origin] + age <= latest]:
+                raise upload.refusal(
+                    "ambiguous_dash",
+                    "{name}, origin {origin} has no amount at {age} months, and the file has dashes, which may mean 0 "
+                    "or unknown. Write 0 where the amount is nil, and leave unknown cells empty.",
+                    "{name}, origine {origin} n'a pas de montant à {age} mois, et le fichier contient des tirets, qui "
+                    "peuvent signifier 0 ou inconnu. Écrivez 0 si le montant est nul et laissez vides les cellules "
+                    "inconnues.",
+                    row=min(row.values()),
+                    name=f"{shown(line)}, {measure}",
+                    origin=origin.label,
+                    age=min(holes),
+                )
+
+
 def _padding(rows: Rows) -> list[Cell]:
     widths = {len(row) for row in rows.values()}
     if len(widths) > 1 or not any(cell.value for row in rows.values() for cell in row):

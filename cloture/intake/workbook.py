@@ -18,7 +18,9 @@ from cloture.core.findings import Finding
 from cloture.core.names import same_name
 from cloture.intake import limits
 from cloture.intake.decoding import check_expansion, damaged
+from cloture.intake.extracts import EXTRACTS
 from cloture.intake.sheet import HeaderScore, Row, Sheet, check_width, find_header, head_length, header_at, spool, tidy
+from cloture.intake.surroundings import swapped_columns
 from cloture.intake.upload import Upload, shown
 
 Faults = dict[int, dict[int, str]]
@@ -36,8 +38,8 @@ def open_workbook(upload: Upload, path: Path, scratch: Path, score: HeaderScore,
         faults = _inspect(upload, path)
         with path.open("rb") as file:
             book = CalamineWorkbook.from_filelike(file)
-        names = _candidates(upload, [name for name in book.sheet_names if name in faults], extract)
-        name = names[0] if len(names) == 1 else _best(upload, book, names, score)
+        names = _candidates(upload, [name for name in book.sheet_names if name in faults])
+        name = names[0] if len(names) == 1 else _best(upload, book, names, score, extract)
         cells = book.get_sheet_by_name(name)
     except (CalamineError, zipfile.BadZipFile, zlib.error, KeyError, ElementTree.ParseError, EOFError, RuntimeError):
         raise damaged(upload) from None
@@ -50,13 +52,21 @@ def open_workbook(upload: Upload, path: Path, scratch: Path, score: HeaderScore,
     unread = [] if upload.settings.sheet else [other for other in faults if other != name]
     findings = [_other_sheets(upload, name, unread)] if unread else []
     return Sheet(
-        header, number, source, scratch / "cells", {"format": "xlsx", "sheet": name}, sample=sample, findings=findings
+        header,
+        number,
+        source,
+        scratch / "cells",
+        {"format": "xlsx", "sheet": name},
+        sample=sample,
+        findings=findings,
+        titles=head[: number - 1],
+        swapped=swapped_columns(islice(cells.iter_rows(), number, None), number + 1),
     )
 
 
-def _candidates(upload: Upload, names: list[str], extract: str) -> list[str]:
+def _candidates(upload: Upload, names: list[str]) -> list[str]:
     wanted = upload.settings.sheet
-    named = [name for name in names if same_name(name, wanted or extract)]
+    named = [name for name in names if wanted and same_name(name, wanted)]
     if wanted and not named:
         raise upload.refusal(
             "sheet",
@@ -70,20 +80,31 @@ def _candidates(upload: Upload, names: list[str], extract: str) -> list[str]:
     return [wanted] if wanted in names else named or names
 
 
-def _best(upload: Upload, book: CalamineWorkbook, names: list[str], score: HeaderScore) -> str:
+def _best(upload: Upload, book: CalamineWorkbook, names: list[str], score: HeaderScore, extract: str) -> str:
+    """A sheet with most of the same headers may hold the rest of the table, so it is not passed over unasked."""
     scores = {}
     for name in names:
         head = list(islice(_rows(book.get_sheet_by_name(name), {}, tagged=False), head_length(upload)))
         scores[name] = find_header(upload, head, score)[1]
-    best = [name for name in names if scores[name] == max(scores.values())]
+    named = [name for name in names if same_name(name, extract)] or [max(names, key=scores.__getitem__)]
+    top = scores[named[0]]
+    rivals = (name for name in names if scores[name] >= min(top, 3) and (scores[name] * 2 > top or not top))
+    best = list(dict.fromkeys([*named, *(name for name in rivals if not _is_for_another(name, extract))]))
     if len(best) > 1:
         raise upload.refusal(
             "sheet",
-            "several sheets could be the one to read. {cure}",
-            "plusieurs feuilles pourraient être celle à lire. {cure}",
+            "several sheets could be the one to read. {cure} If they are parts of one table, join them, or give "
+            "each its own entry.",
+            "plusieurs feuilles pourraient être celle à lire. {cure} Si elles forment un seul tableau, réunissez-les "
+            "ou donnez une entrée à chacune.",
             cure=upload.cure("sheet", *(f'"{shown(name)}"' for name in best)),
         )
     return best[0]
+
+
+def _is_for_another(sheet: str, extract: str) -> bool:
+    others = (other for name, other in EXTRACTS.items() if name != extract)
+    return any(same_name(sheet, other.name) or same_name(sheet, other.title.fr) for other in others)
 
 
 def _other_sheets(upload: Upload, name: str, others: list[str]) -> Finding:

@@ -20,6 +20,7 @@ def load(close: Close) -> None:
         "site": close.site,
         "calendar": Calendar(close.period, company.fiscal_year_end),
         "currency": company.currency,
+        "amounts_in": company.amounts_in,
     }
     jobs = {
         name: {**shared, "name": name, "parts": parts_of(name, sources[name], settings.of(name), close.period)}

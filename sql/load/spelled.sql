@@ -9,6 +9,10 @@ CREATE OR REPLACE TEMP MACRO words(cell) AS
         '    ---''0123456789'
     );
 
+-- A dash alone or with the file's currency, as Excel's accounting format writes 0.
+CREATE OR REPLACE TEMP MACRO is_dash(cell) AS
+    CASE WHEN regexp_matches(cell, '^\D*$') THEN regexp_full_match(words(cell), getvariable('dash_form')) END;
+
 -- The commonest spelling after the plain one, 1 234,50, at a fraction of the cost of number_text.
 CREATE OR REPLACE TEMP MACRO unspaced(cell) AS
     CASE
@@ -26,14 +30,14 @@ CREATE OR REPLACE TEMP MACRO number_text(w) AS
             || CASE WHEN contains(w, '%') THEN 'e-2' ELSE '' END
     END;
 
--- A date without its time of day, its parts joined by '-': 31JAN2024 and 31012024 have three parts too.
+-- A date without its time of day, its parts joined by '-': 31JAN2024 and 1012024 have three parts too.
 CREATE OR REPLACE TEMP MACRO date_words(cell) AS
     words(cell)
         .strip_accents()
         .regexp_replace('([ t]+|:)\d\d?[:h]\d\d[\d:.,+ apmz-]*$|^(\d{5})[.,]\d+(e0)?$', '\2')
         .regexp_replace('^1er', '1')
         .regexp_replace('^(\d\d?)([a-z]+)(\d+)$', '\1-\2-\3')
-        .regexp_replace('^(\d\d)(\d\d)((19|20)\d\d)$', '\1-\2-\3')
+        .regexp_replace('^(\d\d?)(\d\d)((19|20)\d\d)$', '\1-\2-\3')
         .regexp_replace('[-/., ]+', '-', 'g');
 
 CREATE OR REPLACE TEMP MACRO full_year(digits) AS

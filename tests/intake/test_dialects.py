@@ -204,7 +204,7 @@ def test_parquet_keeps_its_types_and_time_zones(read):
 
 
 def test_amounts_beyond_a_trillion_stay_exact(read):
-    amounts = ("12345678901234567.89", "1", "2")
+    amounts = ("923456789012345.67", "1", "2")
     assert values(read(written(amounts=amounts)), "paid")[0] == (Decimal(amounts[0]),)
 
 

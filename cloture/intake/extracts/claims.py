@@ -16,6 +16,11 @@ def _dated(*events: str) -> tuple[str, ...]:
     return tuple(f"date {link}{event}" for event in events for link in ("", "de ", "du ", "d'"))
 
 
+def _amounts(*things: str) -> tuple[str, ...]:
+    heads = ("", "montant ", "montant de ", "montant du ", "montant des ", "montant de la ", "mt ", "mnt ")
+    return tuple(f"{head}{thing}{plural}" for thing in things for head in heads for plural in ("", "s"))
+
+
 CLAIM_ID = Column("claim_id", "text", aliases=(*_numbered("sinistre", "dossier"), "claim number", "claim no"))
 LINE_ALIASES = ("branche", "catégorie", "ligne", "ligne d'activité", "line of business", "lob")
 LINE = Column("line", "name", aliases=LINE_ALIASES)
@@ -51,23 +56,24 @@ TRANSACTIONS = Extract(
         Column(
             "paid",
             "money",
-            aliases=("règlement", "règlements", "réglé", "montant réglé", "paiement", "payé", "montant payé"),
+            aliases=(*_amounts("règlement", "paiement"), "réglé", "montant réglé", "payé", "montant payé"),
+            dash_is_nil=True,
         ),
-        Column("recovery", "money", False, ("recours", "recours encaissé", "recours encaissés", "recoveries")),
+        Column(
+            "recovery",
+            "money",
+            False,
+            (*_amounts("recours", "recouvrement"), "recours encaissé", "recours encaissés", "recoveries"),
+        ),
         Column(
             "case_reserve",
             "money",
             False,
             (
-                "réserve",
-                "réserves",
-                "provision",
-                "sap",
-                "psap",
-                "provision dossier",
-                "réserve dossier",
-                "reste à payer",
+                *_amounts("réserve", "provision", "sap", "psap"),
+                *("provision dossier", "réserve dossier", "reste à payer", "sinistres à payer", "outstanding"),
             ),
+            dash_is_nil=True,
         ),
         Column("transaction_id", "text", False, _numbered("mouvement", "transaction", "opération")),
     ),
@@ -83,7 +89,12 @@ POLICIES = Extract(
         Column(
             "end_date", "date", aliases=(*_dated("échéance", "fin", "expiration"), "échéance", "fin", "expiry date")
         ),
-        Column("written_premium", "money", aliases=("prime émise", "primes émises", "prime", "prime nette")),
+        Column(
+            "written_premium",
+            "money",
+            aliases=(*_amounts("prime"), "prime émise", "primes émises", "prime nette"),
+            dash_is_nil=True,
+        ),
         Column(
             "sum_insured", "money", False, ("capital assuré", "capitaux assurés", "somme assurée", "valeur assurée")
         ),
@@ -118,7 +129,8 @@ TRIANGLES = Extract(
     key=("line", "measure", "origin", "age"),
 )
 
-_PAID, _RECOVERY, _CASE_RESERVE = TRANSACTIONS.columns[2:5]
+_PAID, _RECOVERY = TRANSACTIONS.columns[2:4]
+_CASE_RESERVE = replace(TRANSACTIONS.columns[4], dash_is_nil=False)
 _INCURRED = Column("incurred", "money", False, ("charge", "charges", "charge totale", "coût total", "total incurred"))
 
 # What a file of claims holds in the layouts `snapshots` and `yearly`.
@@ -127,7 +139,7 @@ CLAIM_HISTORY = replace(
     columns=(
         *CLAIMS.columns,
         Column("valuation_date", "date", aliases=(*_dated("arrêté", "inventaire", "situation"), "evaluation date")),
-        replace(_PAID, aliases=(*_PAID.aliases, "paiements", "règlements cumulés", "cumul réglé", "total paid")),
+        replace(_PAID, aliases=(*_PAID.aliases, "règlements cumulés", "cumul réglé", "total paid")),
         _RECOVERY,
         _CASE_RESERVE,
         _INCURRED,
@@ -138,7 +150,7 @@ CLAIM_HISTORY = replace(
 
 # A triangle's measure is named in its `measure` column, or by a header.
 MEASURES = (
-    replace(_PAID, required=False, aliases=(*_PAID.aliases, "paiements", "règlements cumulés", "cumulative paid")),
+    replace(_PAID, required=False, aliases=(*_PAID.aliases, "règlements cumulés", "cumulative paid")),
     _INCURRED,
     _CASE_RESERVE,
     Column("reported_count", "money", False, ("nombre de sinistres déclarés", "nombre déclarés", "déclarés")),

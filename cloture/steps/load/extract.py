@@ -23,6 +23,7 @@ from cloture.intake.triangle_file import read_triangles, triangle_cells
 from cloture.intake.triangle_values import distinct
 from cloture.intake.upload import UnreadableError, Upload
 from cloture.intake.yearly import bind_yearly
+from cloture.resources import query
 from cloture.settings.extracts import file_columns
 from cloture.steps.load import deliveries, history
 from cloture.steps.load.accounts import DATED_BY, account
@@ -37,7 +38,16 @@ _CHECKS: Checks = {
             "this row has a recovery or a reserve, and its empty payment was read as 0. If one is missing, add it.",
             "cette ligne porte un recours ou une provision sans règlement, lu comme 0. S'il en manque un, ajoutez-le.",
         ),
-    )
+    ),
+    "far_later": (
+        "warning",
+        Text(
+            "this date is years after the valuation date and after the other rows, so the row counts in no figure. "
+            "Check its year.",
+            "cette date suit de plusieurs années la date d'arrêté et les autres lignes : la ligne ne compte dans aucun "
+            "chiffre. Vérifiez son année.",
+        ),
+    ),
 }
 
 
@@ -49,7 +59,9 @@ class Calendar:
     year_end: int
 
 
-def load_extract(site: Site, name: str, parts: Sequence[Part], calendar: Calendar, currency: str) -> Result:
+def load_extract(
+    site: Site, name: str, parts: Sequence[Part], calendar: Calendar, currency: str, amounts_in: int
+) -> Result:
     """Every fault becomes a finding, so that one pass reports them all. A faulty extract has no snapshot.
 
     The note `lines:<name>` lists its lines, for `respell_lines`.
@@ -58,19 +70,26 @@ def load_extract(site: Site, name: str, parts: Sequence[Part], calendar: Calenda
         records, reader = Records(site, connection), Reader(connection, scratch)
         for part in parts:
             try:
-                records.add(part, _read(reader, site, name, part))
+                records.add(part, _read(reader, site, name, part, _file_name(part, parts)))
             except UnreadableError as error:
                 records.findings.append(error.finding)
-        records.findings += [*deliveries.copies(records), *_foreign(records, currency)]
+        records.findings += [*deliveries.copies(records), *_foreign(records, currency), *_units(records, amounts_in)]
+        records.findings += _without_rows(records)
         kept, snapshots = _assemble(records, name, calendar) if records.readings else (Tally(), {})
         result = account(name, records, kept, {} if records.refused else snapshots)
     lines = sorted(set(respellings(records.spellings("line")).values()))
     return replace(result, notes={**result.notes, **({f"lines:{name}": lines} if lines and result.snapshots else {})})
 
 
-def _read(reader: Reader, site: Site, name: str, part: Part) -> Reading:
+def _file_name(part: Part, parts: Sequence[Part]) -> str:
+    """A row is known by its file and number, so two sheets of one workbook need two names."""
+    sheets = {other.settings.sheet for other in parts if other.source == part.source}
+    return f"{part.source.name} [{part.settings.sheet}]" if len(sheets) > 1 else part.source.name
+
+
+def _read(reader: Reader, site: Site, name: str, part: Part, file: str) -> Reading:
     settings = part.settings
-    upload = Upload(site.path(part.source), part.source.name, settings, f"extracts.{name}")
+    upload = Upload(site.path(part.source), file, settings, f"extracts.{name}")
     if name == "triangles":
         return read_triangles(reader, upload, named=True)
     if settings.layout == "yearly":
@@ -95,6 +114,9 @@ def _assemble(records: Records, name: str, calendar: Calendar) -> tuple[Tally, d
     dated_by = "valuation_date" if settings.layout == "snapshots" else DATED_BY.get(name, "NULL")
     later = f"{dated_by} > {date_sql(calendar.period.end)}"
     kept, records.aside["later"] = records.split(later)
+    if records.aside["later"].rows:
+        far = query("load/far_later").format(record=extract.columns[0].name, date=dated_by)
+        records.check(far, _CHECKS, valuation_date=calendar.period.end)
     if settings.layout != "rows":
         records.then(f"FROM {{before}} WHERE NOT {later}")
     if settings.layout == "yearly":
@@ -137,6 +159,34 @@ def _triangles(records: Records, calendar: Calendar) -> dict[str, Snapshot]:
     }
     records.connection.register("cells", pa.table(table))
     return {"triangles": records.write("triangles", "FROM cells")}
+
+
+def _without_rows(records: Records) -> Iterator[Finding]:
+    """A monthly delivery may be empty. Validation refuses an empty extract, but knows no file to name."""
+    for part, reading in zip(records.parts, records.readings, strict=True):
+        if not reading.read.rows and not part.month:
+            yield reading.upload.finding(
+                "no_rows",
+                "warning",
+                "it has no row under its header. Export it again, or remove it.",
+                "il n'y a aucune ligne sous l'en-tête. Exportez le fichier à nouveau ou retirez-le.",
+            )
+
+
+def _units(records: Records, amounts_in: int) -> Iterator[Finding]:
+    for reading in records.readings:
+        unit = reading.facts["unit_in_title"]
+        if unit not in (None, amounts_in) and reading.read.amounts and not reading.upload.settings.scale:
+            yield reading.upload.finding(
+                "unit_in_title",
+                "warning",
+                "its title gives amounts in units of {unit:,}, and they were read in units of {amounts_in:,}. Set "
+                "`scale` for this file in closing.toml, or amounts_in under [company] for all.",
+                "son titre annonce des montants en unités de {unit:,}, et ils ont été lus en unités de {amounts_in:,}. "
+                "Indiquez `scale` pour ce fichier dans closing.toml, ou amounts_in sous [company] pour tous.",
+                unit=unit,
+                amounts_in=amounts_in,
+            )
 
 
 def _foreign(records: Records, currency: str) -> Iterator[Finding]:
