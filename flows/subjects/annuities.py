@@ -134,7 +134,7 @@ def _part(close: Close, subject: str, table: str) -> Result | None:
 
 
 def _previous(close: Close) -> tuple[Period, Result] | None:
-    if close.previous is None:
+    if close.previous is None or not close.same_unit(close.previous):
         return None
     result = close.previous.result(RESERVES)
     return (close.previous.period, result) if RESERVES in result.tables else None

@@ -25,21 +25,24 @@ _FITTED_ONLY = (
 )
 
 
+def read(close: Close) -> None:
+    """Refuse the members that cannot be valued."""
+    if "members" in close.snapshots and "life_members" not in close.results:
+        extract, line = close.snapshots["members"], close.settings.life.line
+        close.results["life_members"] = close.run(
+            tasks.group_members, site=close.site, extract=extract, period=close.period, line=line
+        )
+
+
 def value(close: Close) -> None:
     """Without members, the histories that were delivered are still fitted."""
+    read(close)
     _fit(close)
     if "members" not in close.snapshots:
         if {"life_mortality", "life_exits", "life_market"} & close.results.keys():
             return close.note(remark("no_members", *_FITTED_ONLY))
         return close.skip("life", Text(*_NO_MEMBERS))
     settings = close.settings.life
-    close.results["life_members"] = members = close.run(
-        tasks.group_members,
-        site=close.site,
-        extract=close.snapshots["members"],
-        period=close.period,
-        line=settings.line,
-    )
     valued = close.run(
         tasks.value_fund,
         model=_model(close),
@@ -49,7 +52,8 @@ def value(close: Close) -> None:
         assets=settings.assets,
         asset_ratio=settings.asset_ratio,
     )
-    close.results["life"] = merge([members, valued, *([_simulate(close, valued)] if settings.funds else [])])
+    simulated = [_simulate(close, valued)] if settings.funds else []
+    close.results["life"] = merge([close.results["life_members"], valued, *simulated])
     return None
 
 

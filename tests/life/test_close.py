@@ -187,3 +187,29 @@ def test_each_expectation_can_fail(tmp_path):
 def test_a_prospective_table_must_exist_to_be_named(tmp_path):
     with pytest.raises(SettingsError, match="no prospective table"):
         close(make_workspace(tmp_path, '[life.mortality]\ntable = "prospective"', members=MEMBERS))
+
+
+FUNDED = "rates = { speed = 0.2, volatility = 0.01 }\nfunds.a = { weight = 1, kind = 'zero_coupon', maturity = 1 }\n"
+
+
+@pytest.mark.parametrize(
+    ("age", "settings", "expected"),
+    [
+        (119, "", 104.5 / 1.03),
+        (0, "contract.lump_sum_share = 1\nmortality.multiplier = 0\n", 100 * (1.045 / 1.03) ** 61),
+        (
+            50,
+            "exits.surrender.rates = { 0 = 1 }\ncontract.surrender_penalty = 0.1\nmortality.multiplier = 0\n",
+            94.05 / 1.03,
+        ),
+    ],
+)
+def test_funds_at_the_edges(tmp_path, age, settings, expected):
+    """Cash earns what the flows are discounted at, so a single payment in a year needs no capital."""
+    common = "[life]\ndiscount_rate = 0.03\nsimulation = { scenarios = 1000, published = 0 }\n" + FUNDED
+    found = close(
+        make_workspace(tmp_path, common + settings, members=f"member_id,age,account_value\nA,{age},100")
+    ).result
+    assert found.value("life.best_estimate") == pytest.approx(expected)
+    assert (found.value("life.capital") < 1e-9) == (age > 0)
+    assert "figures.not_finite" not in codes(found)

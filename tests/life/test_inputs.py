@@ -102,6 +102,12 @@ def test_given_rates_are_interpolated_and_prevail(demo):
     assert result.value("life.exit_error", segment="retirement") == 0.2
 
 
+def test_an_unfinished_year_is_left_out(demo):
+    june, december = (exit_rates(demo["exit_experience"], Period(2024, month), settings().exits) for month in (6, 12))
+    assert [result.tables["life_exit_fit"]["year"].max() for result in (june, december)] == [2023, 2024]
+    assert "life.exit_year_unfinished" in codes(june) - codes(december)
+
+
 def test_exit_experience_that_is_refused(demo):
     with pytest.raises(DataError, match=r"file\.csv, row 2: 6 surrenders and 5 retirements out of 10"):
         exit_rates(placed("age,year,exposure,surrenders,retirements\n50,,10,6,5"), PERIOD, settings().exits)

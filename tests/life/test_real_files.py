@@ -87,6 +87,7 @@ def test_moroccan_overnight_rates(tmp_path, shared, name):
     assert_vasicek(result, rates[:-1], rates[1:], np.ptp(rows["Date"]).days / (len(rows) - 1) / 365.25)
     assert {"life.no_members", "life.short_history"} <= codes(result)
     assert ("life.weak_mean_reversion" in codes(result)) == ("2021" in name)
+    assert ("life.fast_mean_reversion" in codes(result)) == ("2018" in name)
 
 
 def test_shillers_long_rate_with_zeros_for_missing(tmp_path, shared):

@@ -15,6 +15,8 @@ TITLE = Text("Pension fund", "Fonds de retraite")
 
 _YEAR = Axis(Text("Years from the valuation date", "Années depuis l'arrêté"), "years")
 _AMOUNT = Axis(Text("Amount", "Montant"))
+_PAID_YEARS = 60
+_ASSET_YEARS = 20  # beyond, the compounding surplus flattens the years that matter
 _CAUSES = {
     "deaths": Text("Deaths", "Décès"),
     "surrenders": Text("Surrenders", "Rachats"),
@@ -55,7 +57,7 @@ def blocks(pack: Pack) -> list[Block]:
 
 
 def _liabilities(pack: Pack) -> list[Block]:
-    flows = pack.result.tables["life_cash_flows"].groupby("time")[list(_CAUSES)].sum()
+    flows = pack.result.tables["life_cash_flows"].groupby("time")[list(_CAUSES)].sum().loc[:_PAID_YEARS]
     paid = [
         Series(name, list(flows.index), list(flows[cause])) for cause, name in _CAUSES.items() if flows[cause].any()
     ]
@@ -74,7 +76,7 @@ def _liabilities(pack: Pack) -> list[Block]:
 
 
 def _standard(pack: Pack) -> list[Block]:
-    rows = pack.result.tables["life_standard_formula"]
+    rows = pack.result.tables["life_standard_formula"].query("parent != 'equity'")
     fields = [
         Field("name", Text("Risk", "Risque")),
         Field("revaluation", Text("By revaluation", "Par réévaluation"), "money"),
@@ -143,6 +145,7 @@ def _internal(pack: Pack) -> list[Block]:
 def _fan(fans: pd.DataFrame, item: str) -> Plot:
     grid = fans[fans["item"] == item].pivot(index="year", columns="probability", values="value")
     grid = grid.iloc[1:] if item == "outflow" else grid
+    grid = grid.loc[:_ASSET_YEARS] if item in ("surplus", "assets") else grid
     years, bands = list(grid.index), []
     for low, high in zip(grid.columns[:3], grid.columns[:3:-1], strict=True):
         name = Text("{low:.1%} to {high:.1%}", "{low:.1%} à {high:.1%}", low=low, high=high)
@@ -152,7 +155,14 @@ def _fan(fans: pd.DataFrame, item: str) -> Plot:
     return Plot(title, _YEAR, axis, [*bands, Series(Text("Median", "Médiane"), years, list(grid[0.5]))])
 
 
-def _ruin(ruin: pd.DataFrame) -> Plot:
+def _ruin(ruin: pd.DataFrame) -> Block:
+    if not ruin[["accounting", "operational"]].to_numpy().any():
+        return Paragraph(
+            Text(
+                "From its own assets, the fund is ruined in no scenario.",
+                "Avec ses actifs, le fonds n'est ruiné dans aucun scénario.",
+            )
+        )
     kinds = {"accounting": Text("Accounting", "Comptable"), "operational": Text("Operational", "Opérationnelle")}
     return Plot(
         Text("Probability of ruin up to each year", "Probabilité de ruine jusqu'à chaque année"),

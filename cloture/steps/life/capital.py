@@ -37,19 +37,25 @@ _BOOTSTRAP_DRAWS = 20_000
 
 
 def measure_capital(chunks: Result, standard: Result, level: float) -> Result:
-    """Capital is the quantile of the assets needed, less today's provisions."""
+    """Capital is the quantile of the assets needed, less today's provisions. It and its TVaR are floored at nil."""
     needs, assets = chunks.tables[NEEDS], standard.value("life.assets") or 0.0
     provisions, rows = standard.value("life.provisions") or 0.0, []
     for case in CASES:
         tail, ruin = sample_tail(needs[case].to_numpy() - provisions, level), float((needs[case] > assets).mean())
-        rows.append((case, max(tail.var, 0.0), tail.var, tail.standard_error, tail.low, tail.high, tail.tvar, ruin))
+        error = tail.standard_error if tail.high > 0 else 0.0
+        rows.append((case, max(tail.var, 0.0), tail.var, error, tail.low, tail.high, max(tail.tvar, 0.0), ruin))
     columns = ["case", "capital", "var", "standard_error", "low", "high", "tvar", "ruin_probability"]
     table = pd.DataFrame(rows, columns=columns)
-    keys = {"ruin_capital": "capital", "ruin_capital_se": "standard_error", "ruin_tvar": "tvar"}
+    keys = {
+        "ruin_capital": "capital",
+        "ruin_capital_se": "standard_error",
+        "ruin_tvar": "tvar",
+        "ruin_probability": "ruin_probability",
+    }
     figures = [Figure("life.capital", table["capital"][0]), Figure("life.capital_se", table["standard_error"][0])]
     figures += [
         Figure(f"life.{key}", value, segment=case)
-        for key, column in (keys | {"ruin_probability": "ruin_probability"}).items()
+        for key, column in keys.items()
         for case, value in zip(CASES, table[column], strict=True)
     ]
     tables = {

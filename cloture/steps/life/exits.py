@@ -29,6 +29,12 @@ def exit_rates(experience: pd.DataFrame | None, period: Period, settings: Exits)
     """Each cause's rates from age 0 to the final age, at which all who remain retire."""
     cells = None if experience is None else _cells(experience, period)
     final, findings = _final_age(cells, settings)
+    if experience is not None and (late := int((experience["year"] >= period.shift(1).year).sum())):
+        words = (
+            "{n} rows of exit experience are left out, as their year is not over.",
+            "{n} lignes de l'historique des sorties sont écartées, leur année n'étant pas finie.",
+        )
+        findings.append(remark("exit_year_unfinished", *words, n=late))
     parts = [Result([Figure("life.final_age", final)], findings=findings)]
     for cause in CAUSES:
         model: ExitModel = getattr(settings, cause)
@@ -37,7 +43,7 @@ def exit_rates(experience: pd.DataFrame | None, period: Period, settings: Exits)
 
 
 def _cells(experience: pd.DataFrame, period: Period) -> pd.DataFrame:
-    """One row for each age and year, up to the valuation date's."""
+    """One row for each age and year, over the years that are complete: part of a year would lower the rates."""
     refuse(
         experience[experience["surrenders"] + experience["retirements"] > experience["exposure"] * (1 + 1e-9)],
         "{surrenders:g} surrenders and {retirements:g} retirements out of {exposure:g} members make a rate above 1. "
@@ -46,7 +52,7 @@ def _cells(experience: pd.DataFrame, period: Period) -> pd.DataFrame:
         "Donnez pour exposition les affiliés présents en début d'année.",
     )
     dated = experience.assign(year=experience["year"].astype(float))
-    known = dated[~(dated["year"] > period.year) & (dated["exposure"] > 0)]
+    known = dated[~(dated["year"] >= period.shift(1).year) & (dated["exposure"] > 0)]
     require(known["year"].nunique(dropna=False), 1, experience["_file"].iloc[0], YEARS)
     grouped = known.groupby(["age", "year"], as_index=False, dropna=False)
     return grouped[["exposure", "surrenders", "retirements"]].sum()

@@ -30,6 +30,7 @@ RATE_KEYS = ("life.rate_speed", "life.rate_level", "life.rate_volatility", "life
 
 _DICKEY_FULLER = -2.86
 _SHORT_SPAN = 5.0
+_FAST = 2.0
 
 
 def fit_market(histories: Histories, rates: Rates, funds: Mapping[str, FundTerms], given: Correlations) -> Result:
@@ -78,10 +79,20 @@ def _rates(histories: Histories, settings: Rates) -> Result:
     fit = fit_vasicek(steps)
     fitted = (fit.model.speed, fit.model.level, fit.model.volatility, float(series.iloc[-1]))
     figures = [Figure(k, f if g is None else g) for k, g, f in zip(RATE_KEYS, given, fitted, strict=True)]
-    return Result(figures, findings=[*_weak_reversion(fit), *_short("rate_history", steps.span)])
+    return Result(figures, findings=[*_doubts(fit), *_short("rate_history", steps.span)])
 
 
-def _weak_reversion(fit: VasicekFit) -> Iterator[Finding]:
+def _doubts(fit: VasicekFit) -> Iterator[Finding]:
+    if fit.model.speed > _FAST:
+        yield warning(
+            "fast_mean_reversion",
+            "the fitted rate reverts at a speed of {speed:.1f}, so long rates hardly move and interest risk is "
+            "understated. Fit a longer, monthly history, or set life.rates.speed and volatility.",
+            "le taux ajusté revient à sa moyenne à la vitesse de {speed:.1f} : les taux longs bougent à peine et le "
+            "risque de taux est sous-estimé. Ajustez un historique mensuel plus long, ou fixez life.rates.speed et "
+            "volatility.",
+            speed=fit.model.speed,
+        )
     if fit.dickey_fuller > _DICKEY_FULLER:
         yield warning(
             "weak_mean_reversion",

@@ -172,15 +172,21 @@ class _Fund:
 
 
 def _rows(revalued: Branch, simplified: Branch, least: Branch | None) -> pd.DataFrame:
-    """The tree, top down. A risk that is nil both ways is left out, but for the three that the methods compare."""
+    """The tree, each module after its risks. Nil risks are left out, but for the three that the methods compare."""
     kept = ("basic", "life", "life_mortality", "life_longevity", "life_lapse")
     simple, minimums = simplified.charges(), least.charges() if least else {}
     rows = [
         (b.name, parent or ("scr" if least else None), b.charge, simple[b.name], minimums.get(b.name, np.nan))
-        for b, parent, _ in revalued.walk()
+        for b, parent in _upwards(revalued)
         if b.charge or simple[b.name] or b.name in kept
     ]
     return pd.DataFrame(rows, columns=["risk", "parent", "revaluation", "simplified", "minimum"])
+
+
+def _upwards(branch: Branch, parent: str | None = None) -> Iterator[tuple[Branch, str | None]]:
+    for child in branch.children:
+        yield from _upwards(child, branch.name)
+    yield branch, parent
 
 
 def _cautions(market: Result, assets_assumed: bool, surplus: float) -> Iterator[Finding]:
