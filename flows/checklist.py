@@ -28,6 +28,7 @@ def check(close: Close) -> None:
     close.stop_on_errors()
     validation.build_triangles(close)
     annuities.read(close)
+    life.read(close)
     close.stop_on_errors()
 
 

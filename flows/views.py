@@ -26,7 +26,8 @@ def refresh_views(workspace: Workspace, site: Site) -> list[str]:
         warnings.append(f"warehouse.duckdb was not updated: {error}")
     except (duckdb.Error, OSError) as error:
         warnings.append(
-            f"warehouse.duckdb was not updated ({str(error).splitlines()[0]}). The close is not affected. Close the program "
-            "that holds the file, or delete it if it is damaged; `cloture warehouse` or the next run will catch up."
+            f"warehouse.duckdb was not updated ({str(error).splitlines()[0]}). The close is not affected. "
+            "Close the program that holds the file, or delete it if it is damaged; `cloture warehouse` or the next "
+            "run will catch up."
         )
     return warnings

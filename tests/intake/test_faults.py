@@ -135,7 +135,7 @@ def test_a_misspelt_optional_column_is_reported(read):
         ("claim_id;when;amount\n1;2;3\n", "row 1: no column for date, paid. The headers are: claim_id, when, amount"),
         ("claim_id;date;paid;Paid\n", "'paid' and 'Paid' could both be paid"),
         ("\n \n", "it is empty"),
-        (gzip.compress(HEADER.encode() * 50)[:-12], "damaged"),
+        (gzip.compress(HEADER.encode() * 50, mtime=0)[:-12], "damaged"),
         (b"PK\x03\x04 not a workbook", "damaged"),
         (b"PAR1 not Parquet", "damaged"),
         (bytes(range(256)) * 8, "damaged"),

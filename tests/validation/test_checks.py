@@ -92,7 +92,13 @@ BUILT = {
     "triangles.origin_missing": ("100,150,160 / ? / 80", ["motor"]),
     "triangles.cut_short": ("100,150 / 100,150 / 80", ["motor, 2023"]),
 }
-ELSEWHERE = {"ledger.difference", "ledger.not_comparable", "history.claims_restated", "history.cells_restated"}
+ELSEWHERE = {
+    "transactions.mostly_duplicates",
+    "ledger.difference",
+    "ledger.not_comparable",
+    "history.claims_restated",
+    "history.cells_restated",
+}
 BELOW = {
     f"triangles.{n}"
     for n in ("paid_tie", "case_reserve_tie", "outlying_ratio", "incurred_below_paid", "closed_above_reported")
@@ -178,6 +184,9 @@ def test_the_list_of_rows_is_capped_and_the_count_is_not(tmp_path, monkeypatch):
     result = check_extract(site, "transactions", snapshots, DECEMBER, [], Rulings())
     assert offenders(result, "transactions.duplicate_payment") == list(range(1202, 1202 + LISTED_ROWS))
     assert "1,200 cases in all" in message(result, "transactions.duplicate_payment")
+    assert errors(result) == {"transactions.mostly_duplicates"}
+    site, snapshots = stored(tmp_path, transactions="claim_id,date,paid\n" + rows + rows[: rows.index("C399,")])
+    assert not errors(check_extract(site, "transactions", snapshots, DECEMBER, [], Rulings()))
 
 
 def test_every_check_has_a_case_in_which_it_fails():

@@ -51,6 +51,9 @@ def check_extract(
             filled = f"(FROM {view} WHERE {key[0]} IS NOT NULL)"
             find_repeats(connection, filled, ", ".join(key), snapshots[name].rows)
             register.listed(connection, check, bool(connection.execute(f"FROM {filled} LIMIT 1").fetchall()))
+        if name == "transactions":  # straight after duplicate_payment, whose rows it counts
+            paying = connection.execute(f"FROM {view} WHERE paid <> 0 LIMIT 1").fetchall()
+            register.listed(connection, "transactions.mostly_duplicates", bool(paying))
         for check in _TRIANGLE_CHECKS if name == "triangles" else ():
             register.listed(connection, check)
     return register.result()
