@@ -91,7 +91,7 @@ def measure_capital(
     """Ruin and capital at one year and over the run-off, and the value at risk of the assets."""
     economy, assets = market.economy_of(fitted, model.curve, term_premium), valued.value("life.assets") or 0.0
     risk = capital.asset_risk(chunks, economy, fitted, assets, level, seed)
-    return merge([capital.measure_capital(chunks, valued, level), risk])
+    return merge([capital.measure_capital(chunks, valued, level), capital.horizon(chunks, model), risk])
 
 
 def _read(site: Site, snapshot: Snapshot | None) -> pd.DataFrame | None:

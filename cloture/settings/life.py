@@ -21,7 +21,7 @@ class Contract(Section):
     guaranteed_rate: Rate | None = Field(default=None, description="Left out, 4.5% is taken with a warning")
     lump_sum_share: Share = 0.97
     death_benefit: float = Field(default=1.0, ge=0, le=10, description="As a multiple of the account")
-    surrender_penalty: Share = 0.0
+    surrender_penalty: float = Field(default=0.0, ge=0, lt=1, description="As a share of the account")
     expense_rate: float = Field(default=0.0, ge=0, le=0.1, description="Of the opening accounts, each year")
     annuity_table: Words = "PF60-64"
     annuity_rate: float = Field(default=0.035, ge=0, le=0.3)
@@ -81,7 +81,7 @@ class LeeCarterSettings(Section):
 class Rates(Section):
     speed: float | None = Field(default=None, ge=0.001, le=1000)
     level: Rate | None = None
-    volatility: float | None = Field(default=None, ge=0, le=0.5)
+    volatility: float | None = Field(default=None, ge=0, le=0.1)
     start: Rate | None = None
     since: date | None = None
     term_premium: float = Field(default=0.0, ge=-0.05, le=0.05)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from cloture.core.results import Result, merge
 from cloture.core.shock import Shock
@@ -69,10 +70,14 @@ def prospective_table(close: Close) -> Result | None:
 
 
 def revalue(close: Close, shocks: Sequence[Shock], label: str) -> Result | None:
-    """The fund's cash flows under each shock, in table `_shocked_cash_flows`. None if there is no fund."""
+    """The fund's cash flows under each shock, in table `_shocked_cash_flows`. None if there is no fund.
+
+    The caller discounts them on the close's curve, so that curve decides at which ages a shock costs.
+    """
     if "life" not in close.results:
         return None
-    return close.map(tasks.shock_fund, {label: {"model": _model(close), "shocks": list(shocks)}})[label]
+    model = replace(_model(close), discount_rate=None) if "curve" in close.results else _model(close)
+    return close.map(tasks.shock_fund, {label: {"model": model, "shocks": list(shocks)}})[label]
 
 
 def _fit(close: Close) -> None:

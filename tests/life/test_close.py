@@ -112,6 +112,26 @@ def test_the_companys_scr_revalues_the_fund(result):
     assert result.value("assets.value") == pytest.approx(6800)
 
 
+@pytest.fixture(scope="module")
+def slips(tmp_path_factory):
+    """A discount rate below the guarantee while the curve is above, assets in another unit, and too few years."""
+    settings = (
+        "[life]\ndiscount_rate = 0.01\nassets = 120_000\nsimulation = { scenarios = 1000, years = 2, published = 0 }\n"
+        "contract = { guaranteed_rate = 0.02, lump_sum_share = 1 }\nmortality.multiplier = 0\n" + FUNDED
+    )
+    extracts = {"members": "member_id,age,account_value\nA,51,100", "assets": "asset_id,kind,market_value\nA,cash,500"}
+    return close(make_workspace(tmp_path_factory.mktemp("slips"), settings, curve=CURVE, **extracts)).result
+
+
+def test_the_companys_lapse_charge_ignores_the_funds_own_discount_rate(slips):
+    assert slips.value("life.charge", segment="life_lapse") == 0
+    assert tree(slips)["life_lapse"] == pytest.approx(0.4 * 100 * (1 - X**10))
+
+
+def test_a_short_horizon_and_assets_in_another_unit_are_flagged(slips, result):
+    assert {"life.run_off_cut_short", "life.assets_implausible"} <= codes(slips) - codes(result)
+
+
 def test_the_annuity_fund_runs_on_the_prospective_table(result):
     """Aged 60, on a table that is closed from that age."""
     at_60 = 1 - np.exp(-np.exp(-3.9 - 0.05 * np.arange(1, 61)))

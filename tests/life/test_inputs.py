@@ -57,6 +57,8 @@ def demo():
         ("funds.a = { weight = 1, maturity = 5 }", "are for bonds"),
         ("funds.a.weight = 1\ncorrelations.a.b = 0.5", "correlations.a.b"),
         ("funds.a.weight = 1\ncorrelations.a.rate = 0.5\ncorrelations.rate.A = 0.1", "each pair once"),
+        ("rates = { speed = 0.2, volatility = 0.5 }", "less than or equal to 0.1"),
+        ("contract.surrender_penalty = 1", "less than 1"),
         ("rates.speed = 0.2", "both speed and volatility"),
         ("simulation.scenarios = 500", "needs 1000 scenarios"),
         ("assets = 1\nasset_ratio = 1.2", "not both"),
@@ -108,7 +110,39 @@ def test_an_unfinished_year_is_left_out(demo):
     assert "life.exit_year_unfinished" in codes(june) - codes(december)
 
 
+def test_the_population_of_an_unfinished_year_moves_no_fit(demo):
+    def drift(cells, month):
+        return prospective_mortality(cells, Period(2024, month), settings().lee_carter).value("life.mortality_drift")
+
+    cells = demo["population"]
+    assert drift(cells, 11) == drift(cells[cells["year"] < 2024], 11) != drift(cells, 12)
+
+
+@pytest.mark.parametrize(("retiring", "severity"), [(0, "warning"), (30, "warning"), (100, "info")])
+def test_a_final_age_that_nothing_bears_out_is_a_warning(retiring, severity):
+    cells = placed(f"age,year,exposure,surrenders,retirements\n44,,100,5,0\n45,,100,4,0\n46,,100,0,{retiring}")
+    given = settings(f"exits.retirement.rates = {{ 46 = {retiring / 100} }}")
+    for result in (exit_rates(cells, PERIOD, settings().exits), exit_rates(None, PERIOD, given.exits)):
+        assert [f.severity for f in result.findings if f.code == "life.final_age_assumed"] == [severity]
+
+
+def test_a_slip_in_a_history_is_a_warning_that_names_its_row(demo):
+    def jumps(rates, prices):
+        found = fit_market(Histories(PERIOD, rates, prices), settings().rates, {}, {}).findings
+        return [f.message.en for f in found if f.code == "life.history_jump"]
+
+    rates, prices = demo["rate_history"], demo["price_history"]
+    assert jumps(rates, prices) == []
+    split = prices.assign(price=prices["price"].mask(prices["_row"] >= 800, prices["price"] / 2))
+    (found,) = jumps(None, split)
+    assert "equities jumps" in found
+    assert "file.csv, row 800" in found
+    assert len(jumps(rates.assign(rate=rates["rate"].mask(rates["_row"] == 100, 0.28)), None)) == 1
+
+
 def test_exit_experience_that_is_refused(demo):
+    with pytest.raises(DataError, match=r"row 2: 0\.03 surrenders and 0 retirements are not whole"):
+        exit_rates(placed("age,year,exposure,surrenders,retirements\n50,,1000,0.03,0"), PERIOD, settings().exits)
     with pytest.raises(DataError, match=r"file\.csv, row 2: 6 surrenders and 5 retirements out of 10"):
         exit_rates(placed("age,year,exposure,surrenders,retirements\n50,,10,6,5"), PERIOD, settings().exits)
     with pytest.raises(SettingsError, match="no experience is fitted at age 50"):

@@ -96,3 +96,8 @@ def test_shillers_long_rate_with_zeros_for_missing(tmp_path, shared):
     rates = pd.read_csv(shared / "data/market/sp500_shiller_monthly.csv")["Long Interest Rate"].to_numpy() / 100
     assert_vasicek(result, rates[rates > 0][:-1], rates[rates > 0][1:], 1 / 12)
     assert "life.history_gaps" in codes(result)
+
+
+def test_shillers_zeros_are_flagged_if_they_are_not_declared(tmp_path, shared):
+    settings = '[extracts.rate_history]\nfile = "sp500*"\ncolumns.rate = "Long Interest Rate"\nscale.rate = 0.01\n'
+    assert "life.history_jump" in codes(closed(tmp_path, shared, settings, "sp500_shiller_monthly.csv"))

@@ -23,6 +23,7 @@ from cloture.life.capital import (
 from cloture.life.history import LEAST_STEPS
 from cloture.life.scenarios import Economy, first_year
 from cloture.steps.life.market import RETURNS
+from cloture.steps.life.model import Model
 from cloture.steps.life.scenarios import FANS, NEEDS, RUINED
 from cloture.steps.life.wording import remark, warning
 
@@ -34,6 +35,7 @@ CASES = {
 }
 
 _BOOTSTRAP_DRAWS = 20_000
+_NEGLIGIBLE = 0.01
 
 
 def measure_capital(chunks: Result, standard: Result, level: float) -> Result:
@@ -64,6 +66,24 @@ def measure_capital(chunks: Result, standard: Result, level: float) -> Result:
         "life_fans": chunks.tables[FANS].groupby(["item", "year", "probability"], as_index=False)["value"].mean(),
     }
     return Result(figures, tables, list(_cautions(table, assets - provisions)))
+
+
+def horizon(chunks: Result, model: Model) -> Result:
+    """Flows after the last simulated year bear no later risk, which matters unless they are negligible."""
+    years = int(chunks.tables[RUINED]["year"].max())
+    values = model.flows.amounts * model.curve.discount(model.flows.times)
+    if not (left := float(values[years:].sum())) > _NEGLIGIBLE * values.sum():
+        return Result()
+    finding = warning(
+        "run_off_cut_short",
+        "its scenarios stop after {years} years, with {share:.0%} of the best estimate still to pay, so the capital "
+        "and ruin over the run-off cover those years only. Raise life.simulation.years.",
+        "ses scénarios s'arrêtent après {years} ans, quand il reste à payer {share:.0%} de la meilleure estimation : "
+        "le capital et la ruine jusqu'à extinction ne couvrent que ces années. Augmentez life.simulation.years.",
+        years=years,
+        share=left / values.sum(),
+    )
+    return Result(findings=[finding])
 
 
 def asset_risk(chunks: Result, economy: Economy, market: Result, assets: float, level: float, seed: int) -> Result:

@@ -23,6 +23,7 @@ CAUSES = {"surrender": Text("surrender", "rachat"), "retirement": Text("retireme
 
 _AGES = np.arange(LAST_AGE + 1)
 _USUAL_FINAL_AGE = 60
+_NEARLY_ALL = 0.9
 
 
 def exit_rates(experience: pd.DataFrame | None, period: Period, settings: Exits) -> Result:
@@ -51,6 +52,14 @@ def _cells(experience: pd.DataFrame, period: Period) -> pd.DataFrame:
         "{surrenders:g} rachats et {retirements:g} départs sur {exposure:g} affiliés font un taux supérieur à 1. "
         "Donnez pour exposition les affiliés présents en début d'année.",
     )
+    counts = experience[["surrenders", "retirements"]].astype(float)
+    refuse(
+        experience[((counts - counts.round()).abs() > 1e-6).any(axis=1)],
+        "{surrenders:g} surrenders and {retirements:g} retirements are not whole numbers. Give counts of members, "
+        "or set rates by age under [life.exits].",
+        "{surrenders:g} rachats et {retirements:g} départs ne sont pas des nombres entiers. Donnez des nombres "
+        "d'affiliés, ou renseignez des taux par âge sous [life.exits].",
+    )
     dated = experience.assign(year=experience["year"].astype(float))
     known = dated[~(dated["year"] >= period.shift(1).year) & (dated["exposure"] > 0)]
     require(known["year"].nunique(dropna=False), 1, experience["_file"].iloc[0], YEARS)
@@ -59,11 +68,16 @@ def _cells(experience: pd.DataFrame, period: Period) -> pd.DataFrame:
 
 
 def _final_age(cells: pd.DataFrame | None, settings: Exits) -> tuple[int, list[Finding]]:
+    """An assumed age is a warning, unless nearly all do retire at it."""
     if settings.final_age is not None:
         return settings.final_age, []
     oldest = max(settings.retirement.rates, default=None if cells is None else int(cells["age"].max()))
     final = _USUAL_FINAL_AGE if oldest is None else oldest
-    finding = (warning if oldest is None else remark)(
+    retiring = settings.retirement.rates.get(final, 0.0)
+    if cells is not None and not settings.retirement.rates:
+        last = cells[cells["age"] == final]
+        retiring = last["retirements"].sum() / last["exposure"].sum()
+    finding = (warning if retiring < _NEARLY_ALL else remark)(
         "final_age_assumed",
         "all who remain are taken to retire in the year that they start aged {age}. Set life.exits.final_age.",
         "tous ceux qui restent sont supposés partir dans l'année qu'ils entament à {age} ans. Renseignez "

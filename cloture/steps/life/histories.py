@@ -12,11 +12,12 @@ from cloture.core.findings import Finding
 from cloture.core.names import fold, match_name
 from cloture.core.period import Period
 from cloture.core.text import Text
-from cloture.life.history import Steps, regular_steps
+from cloture.life.history import LEAST_STEPS, Steps, regular_steps
 from cloture.settings.life import FundTerms
-from cloture.steps.life.wording import refuse, remark
+from cloture.steps.life.wording import refuse, remark, warning
 
 _STALE_DAYS = 366
+_LEAST_RATE_JUMP, _LEAST_PRICE_JUMP, _TIMES_USUAL = 0.02, 0.25, 6
 
 
 @dataclass
@@ -74,7 +75,32 @@ class Histories:
             name=name,
         )
         self._left_out(name, len(rows) - len(distinct), Text("empty or repeated rows", "lignes vides ou répétées"))
-        return distinct.set_index("date")[column].astype(float).sort_index()
+        distinct = distinct.sort_values("date")
+        self._jump(distinct, column, name)
+        return distinct.set_index("date")[column].astype(float)
+
+    def _jump(self, rows: pd.DataFrame, column: str, name: str) -> None:
+        """One slip, split or zero for a missing value can make most of a fitted volatility."""
+        values = rows[column].to_numpy(float)
+        moves = np.abs(np.diff(values if column == "rate" else np.log(values)))
+        least = _LEAST_RATE_JUMP if column == "rate" else _LEAST_PRICE_JUMP
+        if len(moves) < LEAST_STEPS or moves.max() <= max(least, _TIMES_USUAL * np.quantile(moves, 0.9)):
+            return
+        at = int(moves.argmax()) + 1
+        finding = warning(
+            "history_jump",
+            "{name} jumps from {before:g} to {after:g} on {day} ({file}, row {row}), and the fit keeps that move. "
+            "If it is a slip, a split or a missing value, correct it.",
+            "{name} saute de {before:g} à {after:g} le {day} ({file}, ligne {row}), et l'ajustement retient ce "
+            "mouvement. S'il vient d'une erreur, d'une division du titre ou d'une valeur manquante, corrigez-le.",
+            name=name,
+            before=float(values[at - 1]),
+            after=float(values[at]),
+            day=rows["date"].iloc[at].date(),
+            file=rows["_file"].iloc[at],
+            row=int(rows["_row"].iloc[at]),
+        )
+        self.findings.append(finding)
 
     def _left_out(self, name: str, count: int, what: Text) -> None:
         words = ("the fit of {name} leaves out {what}: {n}.", "l'ajustement de {name} écarte des {what} : {n}.")

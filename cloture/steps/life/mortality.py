@@ -37,9 +37,10 @@ def prospective_mortality(population: pd.DataFrame | None, period: Period, setti
 
 
 def _cells(population: pd.DataFrame, period: Period, settings: LeeCarterSettings) -> pd.DataFrame:
-    ages, years = population["age"], population["year"]
+    """The ages to fit, over the years that are complete at the valuation date."""
+    ages, years, last = population["age"], population["year"], period.shift(1).year - 1
     cells = population[
-        ages.between(settings.first_age, settings.last_age) & years.between(settings.first_year or 0, period.year)
+        ages.between(settings.first_age, settings.last_age) & years.between(settings.first_year or 0, last)
     ]
     require(cells["year"].nunique(), 10, "Lee–Carter", YEARS)
     refuse(

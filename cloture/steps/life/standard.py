@@ -27,6 +27,7 @@ from cloture.steps.life.value import capital_at_risk
 from cloture.steps.life.wording import remark, warning
 
 _USUAL_ASSET_RATIO = 1.4
+_HIGH_ASSET_RATIO = 5.0
 _TESTED_CORRELATIONS = (-0.25, 0.25)
 
 
@@ -60,7 +61,7 @@ def standard_formula(
     return Result(
         [*(Figure(key, value) for key, value in figures.items()), *required, *charges],
         {"life_standard_formula": rows},
-        list(_cautions(market, assets is None and asset_ratio is None, figures["life.surplus"])),
+        list(_cautions(market, assets is None and asset_ratio is None, held, provisions)),
         list(trail.rules),
     )
 
@@ -189,19 +190,29 @@ def _upwards(branch: Branch, parent: str | None = None) -> Iterator[tuple[Branch
     yield branch, parent
 
 
-def _cautions(market: Result, assets_assumed: bool, surplus: float) -> Iterator[Finding]:
+def _cautions(market: Result, assets_assumed: bool, assets: float, provisions: float) -> Iterator[Finding]:
     if assets_assumed:
         yield warning(
             "assets_assumed",
             "its assets are taken to be 1.4 times its provisions. Set life.assets to their market value.",
             "ses actifs sont supposés valoir 1,4 fois ses provisions. Indiquez leur valeur de marché dans life.assets.",
         )
-    if surplus < 0:
+    if assets > _HIGH_ASSET_RATIO * provisions:
+        yield warning(
+            "assets_implausible",
+            "its assets of {assets:,.0f} are far above its provisions of {provisions:,.0f}. Check that life.assets "
+            "is in the unit of the extracts, and that no members are missing.",
+            "ses actifs de {assets:,.0f} dépassent de loin ses provisions de {provisions:,.0f}. Vérifiez que "
+            "life.assets est dans l'unité des extractions, et qu'il ne manque pas d'affiliés.",
+            assets=assets,
+            provisions=provisions,
+        )
+    if assets < provisions:
         yield warning(
             "deficit",
             "its assets fall short of its provisions by {gap:,.0f}.",
             "ses actifs sont inférieurs de {gap:,.0f} à ses provisions.",
-            gap=-surplus,
+            gap=provisions - assets,
         )
     if "life_funds" not in market.tables:
         yield warning(
