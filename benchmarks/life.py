@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import tempfile
-import time
+from collections.abc import Iterator
+from math import exp, sqrt
 from pathlib import Path
 
 import numpy as np
@@ -13,10 +14,10 @@ from benchmarks.harness import Row, best_of, peak_memory_mb
 from cloture.core.period import Period
 from cloture.core.results import Result, merge
 from cloture.life.balance import Experience, draw_experience
+from cloture.life.funds import cholesky
 from cloture.life.history import Floats
-from cloture.life.liabilities import Basis
-from cloture.life.scenarios import simulate
-from cloture.life.vasicek import ShiftedVasicek
+from cloture.life.liabilities import Basis, competing, remaining_outflows
+from cloture.life.scenarios import Economy
 from cloture.packs.solvency import load_regime
 from cloture.settings.life import LifeSettings
 from cloture.simulate.book import simulate as simulate_book
@@ -27,7 +28,7 @@ from cloture.steps.life.model import Model
 from cloture.store.site import Site
 
 _PERIOD = Period(2025, 12)
-_MEMBERS, _LOOPED = 100_000, 20
+_MEMBERS, _LOOPED = 100_000, 500
 _SETTINGS = {
     "rates": {"speed": 0.3, "volatility": 0.008},
     "funds": {
@@ -41,33 +42,60 @@ _SETTINGS = {
 }
 
 
-def plain_balance(
-    basis: Basis, accounts: Floats, drawn: Experience, rates: ShiftedVasicek, gaps: Floats, scenario: int
-) -> tuple[list[float], list[float]]:
-    """One scenario's outflows and best estimates from year 1: each year, what is left is projected to extinction."""
+def plain_markets(economy: Economy, years: int, count: int, rng: np.random.Generator) -> Iterator[tuple[list, list]]:
+    """Each scenario's rate and portfolio return, year by year, for equity and bond funds."""
+    rates, model, lower = economy.rates, economy.rates.model, cholesky(economy.correlations)
+    terms = np.array([float(fund.maturity) for fund in economy.funds])
+    logs, loadings = [np.log(rates.prices(t, terms, np.zeros(1))[:, 0]) for t in range(years)], model.loading(terms)
+    b, variance = float(model.loading(1)), float(model.loading(2)) / 2
+    for draws in rng.standard_normal((len(terms) + 2, years, count)).T:
+        gap, gaps, returns = 0.0, [], []
+        for t, normals in enumerate(draws):
+            moves, total = lower @ normals[1:], 0.0
+            for n, fund in enumerate(economy.funds):
+                if fund.kind == "equity":
+                    expected = exp(fund.drift)
+                else:
+                    expected = exp((loadings[n] * gap - logs[t][n]) / fund.maturity) + fund.spread
+                total += fund.weight * expected * exp(fund.volatility * moves[n + 1] - fund.volatility**2 / 2)
+            gap = gap * exp(-model.speed) + model.volatility * (b * moves[0] + sqrt(variance - b**2) * normals[0])
+            gaps.append(gap)
+            returns.append(total)
+        yield gaps, returns
 
-    def year(t: int, saved: Floats, pensions: Floats, index: float, lapse: float, retire: float) -> tuple:
-        q = 1 - (1 - basis.death[t]) ** np.exp(basis.sensitivity[t] * index)
-        s, r = basis.surrender[t] * lapse, basis.retirement[t] * retire
-        cut = np.minimum(1, (1 - q) / np.maximum(s + r, 1e-300))
-        s, r = s * cut, np.where(basis.final[t], 1 - q - s * cut, r * cut)
-        grown, pensions = saved * (1 + basis.guaranteed_rate), pensions * (1 - q)
-        paid = grown * (q * basis.death_benefit + s * basis.surrender_value + r * basis.lump_sum[t])
-        total = (paid + pensions + saved * basis.expenses[t]).sum()
-        return total, grown * (1 - q - s - r), pensions + grown * r * basis.conversion[t]
 
-    outflows, values, saved, pensions = [], [], accounts, np.zeros(len(accounts))
-    for t in range(len(drawn.index)):
-        index, lapse, retire = (draws[t, scenario] for draws in (drawn.index, drawn.surrender, drawn.retirement))
-        paid, saved, pensions = year(t, saved, pensions, index, lapse, retire)
-        left, later = (saved, pensions), []
-        for future in range(t + 1, len(basis.death)):
-            flow, *left = year(future, *left, index * drawn.lasting, 1.0, 1.0)
-            later.append(flow)
-        prices = rates.prices(t + 1, np.arange(1.0, len(later) + 1), gaps[t + 1, [scenario]])
-        outflows.append(paid)
-        values.append(float(np.dot(later, prices[:, 0])))
-    return outflows, values
+def plain_loop(
+    basis: Basis, accounts: Floats, drawn: Experience, economy: Economy, margin_rate: float, rng: np.random.Generator
+) -> Floats:
+    """The assets that avoid accounting and operational ruin over the run-off, one scenario and one year at a time.
+
+    It is in NumPy over the ages, and never projects a scenario twice: what no scenario changes is worked out once.
+    """
+    central, up, down = ([np.hstack(pair) for pair in remaining_outflows(basis.shifted(h))] for h in (0, 0.01, -0.01))
+    slopes = [(higher - lower) / 0.02 * drawn.lasting for higher, lower in zip(up, down, strict=True)]
+    terms = [np.arange(1.0, len(table) + 1) for table in central]
+    prices = [economy.rates.prices(t, ahead, np.zeros(1))[:, 0] for t, ahead in enumerate(terms)]
+    loadings = [economy.rates.model.loading(ahead) for ahead in terms]
+    years, count = drawn.index.shape
+    needs = np.zeros((2, count))
+    for n, (gaps, returns) in enumerate(plain_markets(economy, years, count, rng)):
+        saved, pensions, growth, spent, needed, best = accounts, np.zeros(len(accounts)), 1.0, 0.0, 0.0, 0.0
+        for t, index in enumerate(drawn.index[:, n]):
+            q = 1 - np.exp(-basis.force[t] * np.exp(basis.sensitivity[t] * index))
+            s, r = basis.surrender[t] * drawn.surrender[t, n], basis.retirement[t] * drawn.retirement[t, n]
+            s, r = competing(q, s, r, basis.final[t])
+            grown, pensions = saved * (1 + basis.guaranteed_rate), pensions * (1 - q)
+            paid = grown @ (q * basis.death_benefit + s * basis.surrender_value + r * basis.lump_sum[t])
+            growth *= returns[t]
+            spent += (paid + pensions.sum() + saved.sum() * basis.expenses[t]) / growth
+            saved, pensions = grown * (1 - q - s - r), pensions + grown * r * basis.conversion[t]
+            held = np.concatenate([saved, pensions])
+            later = central[t + 1] @ held + index * (slopes[t + 1] @ held)
+            later *= prices[t + 1] * np.exp(-loadings[t + 1] * gaps[t])
+            best = later.sum()
+            needed = max(needed, spent + (best + margin_rate * (terms[t + 1] @ later)) / growth)
+        needs[:, n] = needed, spent + best / growth
+    return needs
 
 
 def _inputs() -> tuple[pd.DataFrame, Result, Result]:
@@ -96,15 +124,13 @@ def run(inputs: tuple[pd.DataFrame, Result, Result] | None = None) -> tuple[Mode
 
 
 def measure() -> list[Row]:
-    """The loop is given the members already grouped by age, and its draws. Its time is scaled from 20 scenarios."""
+    """The loop is given the members already grouped by age, and draws no fans. Its time is scaled up."""
     inputs, rng = _inputs(), np.random.default_rng(1)
-    ours, model = best_of(lambda: run(inputs), 2), run(inputs)[0]
+    ours, model = best_of(lambda: run(inputs), 3), run(inputs)[0]
     economy = market.economy_of(model.market, model.curve, 0.0)
     drawn = draw_experience(scenarios.noise_of(model, LifeSettings().lee_carter), 60, _LOOPED, rng)
-    gaps, start = simulate(economy, 60, _LOOPED, rng).gaps, time.perf_counter()
-    for scenario in range(_LOOPED):
-        plain_balance(model.basis, model.total, drawn, economy.rates, gaps, scenario)
-    loop = (time.perf_counter() - start) * 10_000 / _LOOPED
+    loop = best_of(lambda: plain_loop(model.basis, model.total, drawn, economy, 0.001, rng), 3)
+    loop *= 10_000 / _LOOPED
     memory, work = (
         peak_memory_mb("from benchmarks.life import run; run()"),
         "10,000 scenarios × 60 years, 100,000 members",

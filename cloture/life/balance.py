@@ -100,17 +100,19 @@ def project_balance(
     for t in range(years + 1):
         if t:
             outflows[t], savings, annuities = _run_year(basis, t - 1, experience, savings, annuities)
-        held = np.vstack([savings, annuities])
         unit, higher, lower = (
             np.hstack([flows[t][0][:, : len(savings)], flows[t][1][:, : len(annuities)]])
             for flows in (central, up, down)
         )
-        terms = int(np.flatnonzero(unit.any(axis=1)).max(initial=-1)) + 1
-        later = unit[:terms] @ held
+        if not (terms := int(np.flatnonzero(unit.any(axis=1)).max(initial=-1)) + 1):
+            continue
+        by_term, by_scenario = rates.price_factors(t, np.arange(1.0, terms + 1), gaps[t])
+        weights = np.vstack([by_term.T, by_term.T * provision_weights(terms, margin_rate)])
+        held = np.vstack([savings, annuities])
+        later = weights @ unit[:terms] @ held
         if t and experience.lasting:
-            later += (higher - lower)[:terms] / (2 * _NUDGE) @ (held * experience.index[t - 1])
-        later *= rates.prices(t, np.arange(1.0, terms + 1), gaps[t])
-        values[:, t] = np.vstack([np.ones(terms), provision_weights(terms, margin_rate)]) @ later
+            later += weights @ (higher - lower)[:terms] / (2 * _NUDGE) @ held * experience.index[t - 1]
+        values[:, t] = np.einsum("vps,ps->vs", later.reshape(2, -1, count), by_scenario)
     return Balance(outflows, values[0], values[1], np.vstack([np.ones(count), np.cumprod(returns, axis=0)]))
 
 
@@ -121,7 +123,9 @@ def _run_year(
     saving, living = len(savings), len(annuities)
     b = basis.sensitivity[t, :living, None]
     force = basis.force[t, :living, None] * np.exp(-(b**2) * experience.correction[t])
-    survival = np.exp(-force * np.exp(b * experience.index[t]))
+    survival = np.exp(b * experience.index[t])
+    survival *= -force
+    np.exp(survival, out=survival)
     death = 1 - survival[:saving]
     surrender, retirement = competing(
         death,
@@ -131,7 +135,8 @@ def _run_year(
     )
     grown, annuities = savings * (1 + basis.guaranteed_rate), annuities * survival
     retired = grown * retirement
-    paid = (grown * (death * basis.death_benefit + surrender * basis.surrender_value)).sum(axis=0)
+    paid = basis.death_benefit * np.einsum("cs,cs->s", grown, death)
+    paid += basis.surrender_value * np.einsum("cs,cs->s", grown, surrender)
     paid += basis.lump_sum[t, :saving] @ retired + annuities.sum(axis=0) + basis.expenses[t] * savings.sum(axis=0)
     annuities[:saving] += retired * basis.conversion[t, :saving, None]
     saving = int((~basis.final[t, :saving]).sum())

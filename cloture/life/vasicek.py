@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import count
+from math import factorial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +15,8 @@ from cloture.curves.curve import Curve
 from cloture.life.history import Floats, Steps
 
 LEAST_SPEED = 1e-3
+
+_WIDEST_SERIES, _PRECISION = 3.0, 1e-14
 
 
 @dataclass(frozen=True)
@@ -91,6 +95,23 @@ class ShiftedVasicek:
         logs = np.multiply.outer(-self.model.loading(terms), gaps)
         logs += (forward + (v(terms) - v(year + terms) + v(year)) / 2)[:, None]
         return np.exp(logs, out=logs)
+
+    def price_factors(self, year: int, terms: Floats, gaps: Floats) -> tuple[Floats, Floats]:
+        """Two matrices whose product is `prices` up to rounding: one by term, one by scenario. Terms rise.
+
+        exp(−B y) is expanded in powers of y about the middle B. About eight are enough, so a sum over a hundred terms
+        becomes one over eight powers. Where the series would be long, the prices are left as they are.
+        """
+        loadings = self.model.loading(terms)
+        middle = (loadings[0] + loadings[-1]) / 2
+        if (reach := (loadings[-1] - middle) * np.abs(gaps).max()) > _WIDEST_SERIES:
+            return np.eye(len(terms)), self.prices(year, terms, gaps)
+        size = next(n for n in count(1) if reach**n / factorial(n) < _PRECISION)
+        by_scenario = np.empty((size, len(gaps)))
+        by_scenario[0] = np.exp(-middle * gaps)
+        for n in range(1, size):
+            by_scenario[n] = by_scenario[n - 1] * gaps / n
+        return self.prices(year, terms, np.zeros(1)) * np.vander(middle - loadings, size, increasing=True), by_scenario
 
     def simulate(self, moves: Floats, others: Floats, mean: float = 0.0) -> tuple[Floats, Floats]:
         """y and the deflator exp(−∫r) at years 0, 1, …, drawn exactly, by year and scenario.

@@ -6,7 +6,7 @@ from statistics import NormalDist
 import numpy as np
 import pytest
 
-from benchmarks.life import plain_balance
+from benchmarks.life import plain_loop
 from cloture.core.shock import Shock
 from cloture.curves.curve import Curve
 from cloture.life.balance import Noise, draw_experience, project_balance
@@ -22,7 +22,7 @@ from cloture.life.funds import AssetClass
 from cloture.life.liabilities import competing, project, shocked_outflows
 from cloture.life.scenarios import first_year, martingale_tests, simulate
 from cloture.life.vasicek import ShiftedVasicek, Vasicek
-from tests.life.builders import CURVE, basis, economy
+from tests.life.builders import CURVE, basis, economy, nested_balance
 
 ACCOUNTS = np.array([300.0, 500, 200])
 FUNDS = (
@@ -52,6 +52,13 @@ def test_simulated_bond_prices_agree_with_vasiceks_closed_form():
     assert gaps[30].std() == pytest.approx(sigma * np.sqrt((1 - np.exp(-60 * a)) / (2 * a)), rel=0.015)
     later = replace(model, rate=level + (start - level) * np.exp(-5 * a) + 0.01)
     assert rates.prices(5, terms, np.array([0.01]))[:, 0] == pytest.approx(later.price(terms))
+
+
+@pytest.mark.parametrize(("speed", "gap"), [(0.3, 0), (0.3, 0.05), (0.02, 0.13), (0.001, 0.5), (500, 0.1)])
+def test_the_factors_of_bond_prices_give_them_back(speed, gap):
+    rates = ShiftedVasicek(Vasicek(speed, 0.04, 0.002, 0.03), CURVE)
+    where = (7, np.arange(1.0, 101), gap * np.linspace(-1, 0.8, 9))
+    assert np.matmul(*rates.price_factors(*where)) == pytest.approx(rates.prices(*where), rel=1e-11, abs=0)
 
 
 def test_risk_neutral_scenarios_pass_the_martingale_test_and_real_world_ones_fail_it():
@@ -120,14 +127,25 @@ def test_with_no_volatility_the_model_is_the_deterministic_projection():
 
 
 @pytest.mark.parametrize(("random_walk", "tolerance"), [(False, 1e-10), (True, 1e-3)])
-def test_the_balance_sheet_agrees_with_a_plain_loop(random_walk, tolerance):
+def test_the_balance_sheet_agrees_with_a_projection_within_each_year(random_walk, tolerance):
     """Best estimates follow a lasting change of mortality to first order only."""
     fund, world = basis(death_benefit=1.2, surrender_value=0.9), economy(*FUNDS)
     found, paths, drawn = balance(fund, world, Noise(0.8, 0.9, 0.9, random_walk), years=25)
     for scenario in range(3):
-        outflows, values = plain_balance(fund, ACCOUNTS, drawn, world.rates, paths.gaps, scenario)
+        outflows, values = nested_balance(fund, ACCOUNTS, drawn, world.rates, paths.gaps, scenario)
         assert found.outflows[1:, scenario] == pytest.approx(outflows, rel=1e-10)
         assert found.best_estimates[1:, scenario] == pytest.approx(values, rel=tolerance)
+
+
+def test_the_benchmarks_loop_does_the_same_work():
+    fund, world = (
+        basis(death_benefit=1.2, surrender_value=0.9),
+        economy(*FUNDS[:2], correlations=np.array(LINKED)[:3, :3]),
+    )
+    found, _, drawn = balance(fund, world, Noise(0.8, 0.9, 0.9), years=25, margin_rate=0.002)
+    needed = np.array([amounts[-1] for amounts in assets_needed(found).values()])
+    looped = plain_loop(fund, ACCOUNTS, drawn, world, 0.002, np.random.default_rng(1))
+    assert looped == pytest.approx(needed, rel=1e-10)
 
 
 def test_the_bias_correction_keeps_the_mean_force_of_mortality():
