@@ -25,7 +25,7 @@ from flows.run import Ending, Request, run_close
 
 
 @flow(name="month-end-close", persist_result=False)
-def month_end_close(workspace: str, period: str | None = None, reason: str | None = None) -> State[Any]:
+def month_end_close(workspace: str, period: str = "", reason: str = "") -> State[Any]:
     """Close a month.
 
     Args:
@@ -45,7 +45,7 @@ def month_end_close(workspace: str, period: str | None = None, reason: str | Non
             client.set_flow_run_name(flow_run.id, f"Close {month}")
         with PrefectEngine(flow_run.id) as engine:
             trigger = {"flow_run": str(flow_run.id), "scheduled": None if period else scheduled.isoformat()}
-            request = Request(place, month, reason, engine, watcher.progress, watcher.reuse, trigger)
+            request = Request(place, month, reason or None, engine, watcher.progress, watcher.reuse, trigger)
             if settings and not period:
                 ending = _when_ready(request, settings, scheduled + timedelta(hours=settings.schedule.wait_hours))
             else:

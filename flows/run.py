@@ -29,7 +29,7 @@ from flows import checklist
 from flows.context import Close, RefusedError, TaskRecord
 from flows.engine import Engine, InlineEngine
 from flows.views import refresh_views
-from tasks.record import archive_extracts, publish_run
+from tasks.record import archive_extracts, publish_run, report_on_data
 
 HEADLINE = (
     "reserve.selected",
@@ -88,7 +88,8 @@ def run_close(request: Request) -> Ending:
             stages = (archive_inputs, checklist.check, checklist.calculate)
             _work(close, manifest, ending, stages, request.refusal)
             folder = f"{ending.status}/{request.period}/{ending.run_id}"
-            close.run(publish_run, site=close.site, pack=_pack(close, manifest, ending), folder=folder)
+            write = report_on_data if ending.error else publish_run
+            close.run(write, site=close.site, pack=_pack(close, manifest, ending), folder=folder)
             ending.folder = folder
         except Exception as error:
             ending.status, ending.error = ("blocked" if isinstance(error, BusyError) else "failed"), error
@@ -115,7 +116,7 @@ def run_check(request: Request) -> Ending:
         shutil.rmtree(last, ignore_errors=True)
         if last.exists():
             raise BusyError(f"A file in {ending.folder}/ is open in another program. Close it and check again.")
-        close.run(publish_run, site=close.site, pack=_pack(close, manifest, ending), folder=ending.folder)
+        close.run(report_on_data, site=close.site, pack=_pack(close, manifest, ending), folder=ending.folder)
     return ending
 
 

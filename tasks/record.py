@@ -1,4 +1,4 @@
-"""The two tasks that add to the record."""
+"""The tasks that add to the record."""
 
 from collections.abc import Mapping
 
@@ -26,4 +26,10 @@ def archive_extracts(
 @step("Publish", reusable=False)
 def publish_run(site: Site, pack: Pack, folder: str) -> Result:
     """Write the run's folder, whole or not at all."""
+    return publish.publish(site, pack, folder)
+
+
+@step("Report on the data", reusable=False)
+def report_on_data(site: Site, pack: Pack, folder: str) -> Result:
+    """Write the folder of a check or of a refused run, which holds no figure."""
     return publish.publish(site, pack, folder)

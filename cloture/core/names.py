@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import TypeVar
 
 from cloture.core.errors import SettingsError
+
+T = TypeVar("T")
 
 
 def fold(name: str) -> str:
@@ -16,6 +19,11 @@ def fold(name: str) -> str:
 
 def same_name(one: str, other: str) -> bool:
     return fold(one) == fold(other)
+
+
+def look_up(name: str, entries: Mapping[str, T], default: T) -> T:
+    """The entry under this name, however it is spelt."""
+    return next((entry for key, entry in entries.items() if same_name(key, name)), default)
 
 
 def match_name(name: str, known: Iterable[str], setting: str, what: str = "line") -> str:

@@ -6,8 +6,14 @@ import calendar
 import re
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 from cloture.core.errors import SettingsError
+
+
+def month_of(day: Any) -> Any:
+    """Months since January of year 0, for a date, a `Period` or pandas dates."""
+    return day.year * 12 + day.month - 1
 
 
 @dataclass(frozen=True, order=True)
@@ -34,11 +40,11 @@ class Period:
         return date(self.year, self.month, calendar.monthrange(self.year, self.month)[1])
 
     def shift(self, months: int) -> Period:
-        year, month = divmod(self.year * 12 + self.month - 1 + months, 12)
+        year, month = divmod(month_of(self) + months, 12)
         return Period(year, month + 1)
 
     def months_since(self, earlier: Period) -> int:
-        return (self.year - earlier.year) * 12 + self.month - earlier.month
+        return month_of(self) - month_of(earlier)
 
     def __str__(self) -> str:
         return f"{self.year}-{self.month:02d}"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from numbers import Real
@@ -56,3 +57,15 @@ class Text:
 def as_text(words: Text | str) -> Text:
     """Words that read the same in both languages, such as a line's name."""
     return words if isinstance(words, Text) else Text(words, words)
+
+
+def joined(parts: Sequence[Text | str], en: str = ", ", fr: str | None = None) -> Text:
+    """The parts with a separator between them. French takes the English separator unless it is given its own."""
+    texts = [as_text(part) for part in parts]
+    return Text(en.join(text.en for text in texts), (fr or en).join(text.fr for text in texts))
+
+
+def first_few(names: Iterable[str]) -> str:
+    """Up to five names, and an ellipsis if there are more."""
+    every = list(names)
+    return ", ".join(every[:5]) + (", …" if len(every) > 5 else "")

@@ -11,7 +11,7 @@ from pydantic import BaseModel, ValidationError, model_validator
 
 from cloture.core.errors import SettingsError
 from cloture.settings.annuities import AnnuitiesSettings
-from cloture.settings.base import Section, Signed
+from cloture.settings.base import Section, Signed, place_of, value_given
 from cloture.settings.company import Company, Running
 from cloture.settings.extracts import ExtractsSettings
 from cloture.settings.life import LifeSettings
@@ -78,14 +78,13 @@ def _decode(content: bytes) -> str:
 
 
 def _describe(problem: Mapping[str, Any]) -> str:
-    place = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in problem["loc"]).lstrip(".")
+    place = place_of(problem)
     if problem["type"] == "extra_forbidden":
         near = difflib.get_close_matches(str(problem["loc"][-1]), _setting_names() - {problem["loc"][-1]}, 1, 0.75)
         return f"{place}: unknown setting. " + (f"Did you mean '{near[0]}'?" if near else "Remove it, or move it.")
     if problem["type"] == "missing":
         return f"{place}: this setting is required. Add it."
-    given = "" if isinstance(problem["input"], dict | list) else f" (it is {problem['input']!r})"
-    return f"{place}: {problem['msg'].removeprefix('Value error, ')}{given}"
+    return f"{place}: {problem['msg'].removeprefix('Value error, ')}{value_given(problem)}"
 
 
 def _setting_names(section: type[BaseModel] = Section) -> set[str]:

@@ -6,6 +6,7 @@ import atexit
 import gc
 import importlib
 import sys
+from typing import Annotated
 
 import typer
 
@@ -37,10 +38,19 @@ _COMMANDS = {
 
 def build_app() -> typer.Typer:
     app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-    app.callback(help="An insurer's periodic actuarial close: checked, explained and reproducible.")(lambda: None)
+    app.callback(invoke_without_command=True)(_options)
     for name, (module, function) in _COMMANDS.items():
-        app.command(name)(getattr(importlib.import_module(f"flows.cli.{module}"), function))
+        command = getattr(importlib.import_module(f"flows.cli.{module}"), function)
+        app.command(name, short_help=command.__doc__.splitlines()[0])(command)
     return app
+
+
+def _options(version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False) -> None:
+    """An insurer's periodic actuarial close: checked, explained and reproducible."""
+    if version:
+        from importlib import metadata
+
+        print(f"cloture {metadata.version('cloture')}")
 
 
 def main() -> None:

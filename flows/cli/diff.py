@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from decimal import Decimal
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -65,7 +66,8 @@ def _show(differences: Mapping[str, Any], units: Mapping[str, str], every: bool)
         columns = list(dict.fromkeys(name for row in extract["rows"] for name in row))
         if columns:
             print_table(
-                [name.lstrip("_") for name in columns], [[row.get(n) for n in columns] for row in extract["rows"]]
+                [name.lstrip("_") for name in columns],
+                [[_plain(row.get(n)) for n in columns] for row in extract["rows"]],
             )
     _show_figures(differences["figures"], units, every)
     if differences["note"]:
@@ -91,6 +93,10 @@ def _show_figures(moved: list[dict[str, Any]], units: Mapping[str, str], every: 
     ]
     if cells:
         print_table(["Key", "Line", "Segment", *map(str.title, amounts)], cells, right=range(3, 9))
+
+
+def _plain(value: object) -> object:
+    return f"{value.normalize():f}" if isinstance(value, Decimal) else value
 
 
 def _cell(value: object, width: int | None) -> str:

@@ -5,15 +5,16 @@ from __future__ import annotations
 import os
 import time
 from collections.abc import Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack
 from typing import Any
 from uuid import UUID
 
 from prefect.client.orchestration import get_client
+from prefect.client.schemas.objects import TaskRun
 from prefect.futures import PrefectFuture
 from prefect.states import Completed, State
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
+from prefect.utilities.engine import emit_task_run_state_change_event
 
 from cloture.core.errors import ClotureError, SettingsError
 from flows.engine import Outcome
@@ -30,12 +31,10 @@ class PrefectEngine:
         self._stack = ExitStack()
         self._local: TaskRunner[Any] = ThreadPoolTaskRunner(max_workers=min(os.cpu_count() or 1, 8))
         self._cluster: TaskRunner[Any] | None = None
-        self._reused: list[Future[Any]] = []
+        self._reused = 0
         self._states: dict[str, State[Any]] = {}
 
     def __enter__(self) -> PrefectEngine:
-        self._client = self._stack.enter_context(get_client(sync_client=True))
-        self._clerk = self._stack.enter_context(ThreadPoolExecutor(1))
         self._stack.enter_context(self._local)
         return self
 
@@ -74,23 +73,18 @@ class PrefectEngine:
                 yield error
 
     def note_reuse(self, call: Call) -> None:
-        """One request, where running an empty task would take three events."""
+        """One event, where running an empty task would take three, and the task engine's time."""
         state: State[Any] = Completed(name="Cached", message="Reused: its fingerprint is unchanged.")
-        facts: dict[str, Any] = {
-            "flow_run_id": self._flow_run_id,
-            "dynamic_key": call.name,
-            "name": call.name,
-            "state": state,
-        }
-        self._reused.append(self._clerk.submit(self._client.create_task_run, call.step.task, **facts))
+        times: dict[str, Any] = dict.fromkeys(("expected_start_time", "start_time", "end_time"), state.timestamp)
+        run = TaskRun(name=call.name, task_key=call.step.task.task_key, dynamic_key=call.name, **times)
+        emit_task_run_state_change_event(run, None, state)
+        self._reused += 1
 
     def wait_for_history(self) -> bool:
         """Prefect records task runs after the fact. Whether it has caught up with every one of ours."""
         wanted = {"flow_runs": {"id": {"any_": [str(self._flow_run_id)]}}}
         ended = {"task_runs": {"state": {"type": {"any_": ["COMPLETED", "FAILED"]}}}}
-        if any(future.exception() for future in self._reused):
-            return False
-        count = len(self._states) + len(self._reused)
+        count = len(self._states) + self._reused
         deadline = time.monotonic() + _HISTORY_LIMIT
         with get_client(sync_client=True) as client:
             while client.request("POST", "/task_runs/count", json=wanted | ended).json() < count:

@@ -56,7 +56,7 @@ def close_periods(
             with connected(server):
                 for period in periods:
                     WATCHER.set(watcher := Watcher(progress, reuse))
-                    state = month_end_close(str(workspace.root), str(period), reason, return_state=True)
+                    state = month_end_close(str(workspace.root), str(period), reason or "", return_state=True)
                     if watcher.ending is None:
                         state.result()  # raises what stopped the flow
                         raise ClotureError(f"The flow ended as {state.name} before the close began.")
