@@ -17,6 +17,7 @@ import numpy as np
 import pandas as pd
 from pydantic import ValidationError
 
+from cloture.core.arrays import Floats
 from cloture.core.errors import DataError, SettingsError
 from cloture.core.findings import Finding
 from cloture.core.names import same_name
@@ -31,7 +32,7 @@ from cloture.steps.reserving.sheet import Sheet
 from cloture.triangles.experience import PRIOR, Experience, triangle_of
 from cloture.triangles.frames import from_frame, labels_of, looks_cumulative
 from cloture.triangles.grain import regrain
-from cloture.triangles.triangle import Floats, Triangle
+from cloture.triangles.triangle import Triangle
 
 _Table = TypeVar("_Table", pd.DataFrame, pd.Series)
 _GRAINS = {"quarter": 3, "half_year": 6, "year": 12}

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from cloture.annuities.factors import YEARLY, Payments
-from cloture.annuities.mortality import Floats
 from cloture.annuities.projection import Projection
+from cloture.core.arrays import Floats
 from cloture.curves.curve import Curve
 
 

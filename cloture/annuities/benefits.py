@@ -9,7 +9,6 @@ from datetime import date
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cloture.annuities.mortality import Floats
 from cloture.annuities.rules import (
     Allowance,
     Ascendants,
@@ -22,6 +21,7 @@ from cloture.annuities.rules import (
     Salary,
     Spouse,
 )
+from cloture.core.arrays import Floats
 from cloture.core.errors import SettingsError
 
 # Survivors of one class have equal shares.

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from cloture.annuities.factors import StatutoryBasis
-from cloture.annuities.mortality import Floats, Table, scale_rates
-from cloture.annuities.portfolio import Integers
+from cloture.annuities.mortality import Table, scale_rates
+from cloture.core.arrays import Floats, Integers
 
 
 def expected_deaths(table: Table, multiplier: float, born: Integers, entries: Any, exits: Any) -> Floats:

@@ -9,7 +9,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cloture.annuities.mortality import Floats, LifeTable
+from cloture.annuities.mortality import LifeTable
+from cloture.core.arrays import Floats
 from cloture.core.errors import SettingsError
 
 FOR_LIFE = 999  # a term, or an age of last payment, that no table reaches

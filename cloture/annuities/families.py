@@ -12,9 +12,9 @@ import numpy as np
 
 from cloture.annuities import benefits
 from cloture.annuities.benefits import Survivors
-from cloture.annuities.mortality import Floats
 from cloture.annuities.points import Families
 from cloture.annuities.portfolio import ASCENDANT, ORPHAN, RELATIONS, SPOUSE
+from cloture.core.arrays import Floats
 
 _RELATION_OF_CLASS = (SPOUSE, SPOUSE, ORPHAN, ORPHAN, ASCENDANT)
 

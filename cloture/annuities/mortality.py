@@ -7,15 +7,14 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from cloture.core.arrays import Flags, Floats, Integers
 from cloture.core.errors import SettingsError
 from cloture.core.rules import Rule, Status
 
 if TYPE_CHECKING:
     import pandas as pd
-
-Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +48,7 @@ class LifeTable:
         return self.first_age + len(self.lx) - 1
 
     @property
-    def ages(self) -> NDArray[np.int64]:
+    def ages(self) -> Integers:
         return np.arange(self.first_age, self.last_age + 1)
 
     @cached_property
@@ -112,7 +111,7 @@ def scale_rates(q: Floats, multiplier: float) -> Floats:
     return np.where(q >= 1, 1.0, np.minimum(multiplier * q, 1.0))
 
 
-def _rows(table: Table, ages: ArrayLike) -> NDArray[np.int64]:
+def _rows(table: Table, ages: ArrayLike) -> Integers:
     whole = np.asarray(ages, int)
     if whole.size and whole.min() < table.first_age:
         raise SettingsError(
@@ -122,7 +121,7 @@ def _rows(table: Table, ages: ArrayLike) -> NDArray[np.int64]:
     return np.minimum(whole, table.last_age) - table.first_age
 
 
-def _refuse(name: str, first_age: int, values: Floats, wrong: NDArray[np.bool_], cure: str) -> None:
+def _refuse(name: str, first_age: int, values: Floats, wrong: Flags, cure: str) -> None:
     if wrong.any():
         at = int(wrong.argmax())
         raise SettingsError(f"Mortality table {name} holds {values[at]:g} at age {first_age + at}. {cure}.")

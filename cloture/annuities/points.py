@@ -10,8 +10,8 @@ import pandas as pd
 
 from cloture.annuities import benefits
 from cloture.annuities.benefits import Survivors
-from cloture.annuities.mortality import Floats
-from cloture.annuities.portfolio import Integers, Portfolio
+from cloture.annuities.portfolio import Portfolio
+from cloture.core.arrays import Floats, Integers
 
 _CHUNK = 1000  # families worked at once, so that their arrays stay in the processor's cache
 

@@ -7,15 +7,12 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cloture.annuities import benefits
 from cloture.annuities.benefits import SURVIVOR_KINDS, Benefits, Survivors
-from cloture.annuities.mortality import Floats
 from cloture.annuities.rules import Rulebook
+from cloture.core.arrays import Flags, Floats, Integers
 from cloture.core.period import Period
-
-Integers = NDArray[np.int64]
 
 RELATIONS = ("victim", "spouse", "orphan", "ascendant")
 VICTIM, SPOUSE, ORPHAN, ASCENDANT = range(4)
@@ -58,7 +55,7 @@ class Portfolio:
     end_age: Integers
     amount: Floats
     family: Integers
-    full_orphan: NDArray[np.bool_]
+    full_orphan: Flags
     law: Integers
     laws: Sequence[Survivors] = ()
 

@@ -8,9 +8,10 @@ import numpy as np
 
 from cloture.annuities.factors import StatutoryBasis
 from cloture.annuities.families import family_effect
-from cloture.annuities.mortality import Floats, Table, scale_rates
+from cloture.annuities.mortality import Table, scale_rates
 from cloture.annuities.points import Points
 from cloture.annuities.portfolio import RELATIONS, SPOUSE
+from cloture.core.arrays import Floats
 
 
 @dataclass(frozen=True)

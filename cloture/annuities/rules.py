@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
-from cloture.annuities.mortality import Floats
+from cloture.core.arrays import Floats, sliced
 from cloture.core.errors import SettingsError
 from cloture.core.rules import Rule, Status
 from cloture.core.text import Text
@@ -28,12 +28,6 @@ Bands = Annotated[tuple[tuple[float, float], ...], AfterValidator(_rising_from_z
 Share = Annotated[float, Field(gt=0, le=1)]
 Amount = Annotated[float, Field(ge=0)]
 Age = Annotated[int, Field(ge=0, le=130)]
-
-
-def sliced(values: ArrayLike, bands: Bands) -> Floats:
-    """The sum over bands of weight × the slice of the value that lies between its threshold and the next."""
-    starts, weights = np.array(bands).T
-    return (np.clip(np.asarray(values, float)[..., None] - starts, 0, np.diff(starts, append=np.inf)) * weights).sum(-1)
 
 
 class Dated(BaseModel):

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
+
+from cloture.core.arrays import Floats
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -16,8 +18,8 @@ if TYPE_CHECKING:
 class Curve:
     """Zero rates, compounded yearly, by maturity in years: linear between the points and flat outside them."""
 
-    maturities: NDArray[np.float64]
-    rates: NDArray[np.float64]
+    maturities: Floats
+    rates: Floats
 
     @classmethod
     def flat(cls, rate: float) -> Curve:
@@ -29,9 +31,9 @@ class Curve:
         ordered = frame.sort_values("maturity")
         return cls(ordered["maturity"].to_numpy(float), ordered["zero_rate"].to_numpy(float))
 
-    def zero(self, times: ArrayLike) -> NDArray[np.float64]:
+    def zero(self, times: ArrayLike) -> Floats:
         return np.asarray(np.interp(np.asarray(times, float), self.maturities, self.rates))
 
-    def discount(self, times: ArrayLike) -> NDArray[np.float64]:
+    def discount(self, times: ArrayLike) -> Floats:
         """(1 + z(t))^(−t)."""
         return (1 + self.zero(times)) ** -np.asarray(times, float)

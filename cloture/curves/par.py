@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import numpy as np
-from numpy.typing import NDArray
 
+from cloture.core.arrays import Floats
 from cloture.core.errors import DataError
 from cloture.core.text import Text
 from cloture.curves.curve import Curve
-
-Floats = NDArray[np.float64]
 
 
 def from_par(maturities: Floats, par_rates: Floats) -> Curve:

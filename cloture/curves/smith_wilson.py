@@ -5,13 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from cloture.core.arrays import Floats
 from cloture.core.errors import DataError, SettingsError
 from cloture.core.text import Text
 from cloture.curves.curve import Curve
-
-Floats = NDArray[np.float64]
 
 LAST_MATURITY = 150
 LOWEST_ALPHA = 0.05

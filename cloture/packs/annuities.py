@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import tomllib
 from collections.abc import Iterator, Sequence
 from datetime import date
 
@@ -11,6 +10,7 @@ from pydantic import ValidationError
 from cloture.annuities.rules import KINDS, Dated, Opening, Rulebook, Salary
 from cloture.core.errors import SettingsError
 from cloture.core.results import Source
+from cloture.packs.toml import read_toml
 from cloture.resources import resource
 from cloture.store.site import Site
 
@@ -43,11 +43,7 @@ def _own(site: Site, sources: Sequence[Source]) -> dict[tuple[str, date], Dated]
 
 
 def _parse(name: str, content: bytes) -> Iterator[Dated]:
-    try:
-        tables = tomllib.loads(content.decode("utf-8-sig"))
-    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
-        raise SettingsError(f"{name} is not valid TOML in UTF-8: {error}. Mend it.") from None
-    for kind, entries in tables.items():
+    for kind, entries in read_toml(name, content).items():
         if kind not in KINDS or not isinstance(entries, list):
             known = ", ".join(f"[[{known}]]" for known in KINDS)
             raise SettingsError(f"{name}: '{kind}' is not a list of rules. Head each rule with one of {known}.")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import tomllib
 from collections.abc import Mapping
 from datetime import date
 from typing import Literal
@@ -12,6 +11,7 @@ from pydantic import Field, TypeAdapter, ValidationError
 from cloture.core.errors import SettingsError
 from cloture.core.names import fold, same_name
 from cloture.core.rules import Rule, Status
+from cloture.packs.toml import read_toml
 from cloture.reserving.statutory import Regime
 from cloture.resources import resource
 from cloture.settings.base import Section, Words
@@ -57,9 +57,7 @@ def regime_in_force(name: str | None, currency: str, day: date, own: Mapping[str
 
 def _parse(file: str, content: bytes) -> dict[str, list[_Entry]]:
     try:
-        return TypeAdapter(dict[str, list[_Entry]]).validate_python(tomllib.loads(content.decode("utf-8-sig")))
-    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
-        raise SettingsError(f"{file} is not valid TOML in UTF-8: {error}. Mend it.") from None
+        return TypeAdapter(dict[str, list[_Entry]]).validate_python(read_toml(file, content))
     except ValidationError as error:
         problem = error.errors()[0]
         raise SettingsError(f"{file}, {'.'.join(map(str, problem['loc']))}: {problem['msg']}. Mend it.") from None

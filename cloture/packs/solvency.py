@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import tomllib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -15,7 +14,9 @@ from pydantic import ValidationError
 from cloture.core.errors import SettingsError
 from cloture.core.results import Source
 from cloture.core.rules import Rule, Status
+from cloture.packs.toml import read_toml
 from cloture.resources import resource
+from cloture.settings.base import place_of, value_given
 from cloture.solvency.regime import MarginRegime, RiskRegime
 
 if TYPE_CHECKING:
@@ -79,10 +80,7 @@ def _with_own(own: Mapping[str, bytes]) -> dict[str, _File]:
 
 
 def _parse(place: str, content: bytes) -> _File:
-    try:
-        file = _File(place, tomllib.loads(content.decode("utf-8-sig")))
-    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
-        raise SettingsError(f"{place} is not valid TOML in UTF-8: {error}. Mend that line.") from None
+    file = _File(place, read_toml(place, content))
     for key in ("regime", "title_en", "title_fr"):
         if not isinstance(file.content.get(key), str):
             raise file.error(f'add {key} = "…" above the first table')
@@ -167,8 +165,7 @@ def _overlay(before: Any, after: Any) -> Any:
 
 
 def _describe(problem: Mapping[str, Any]) -> str:
-    place = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in problem["loc"]).lstrip(".")
+    place = place_of(problem)
     plain = {"extra_forbidden": "unknown parameter. Remove it", "missing": "this parameter is required. Add it"}
     message = plain.get(problem["type"], problem["msg"].removeprefix("Value error, "))
-    given = "" if isinstance(problem["input"], dict | list) else f" (it is {problem['input']!r})"
-    return f"{place}: {message}{given}" if place else message
+    return f"{place}: {message}{value_given(problem)}" if place else message

@@ -12,19 +12,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cloture.core.arrays import Floats, divide
 from cloture.core.errors import NotApplicableError
 from cloture.ranges.predictive import LEVELS, Predictive, predict
 from cloture.ranges.scores import Trial, quantile_score
 from cloture.reserving import exposure
 from cloture.reserving.bootstrap import bootstrap
-from cloture.reserving.factors import Development, develop, divide
+from cloture.reserving.factors import Development, develop
 from cloture.reserving.glm import glm
 from cloture.reserving.london import london_chain
 from cloture.reserving.mack import mack
 from cloture.reserving.munich import munich
 from cloture.reserving.wording import cannot
 from cloture.triangles.experience import Experience
-from cloture.triangles.triangle import Floats, Triangle
+from cloture.triangles.triangle import Triangle
 
 FEWEST_ORIGINS = 4
 _DRAWS = 2_000

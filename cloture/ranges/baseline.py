@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cloture.reserving.factors import divide
+from cloture.core.arrays import Flags, Floats, divide
 from cloture.reserving.wording import cannot, steps_of
-from cloture.triangles.triangle import Flags, Floats, Triangle
+from cloture.triangles.triangle import Triangle
 
 LEAST_GROWTH = -0.5  # no step is taken to lose more than half of an amount
 _LEAST_BASE = 0.2  # of its expected amount, for a cell that divides an increment

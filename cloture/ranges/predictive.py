@@ -8,14 +8,13 @@ from statistics import NormalDist
 import numpy as np
 from numpy.typing import ArrayLike
 
+from cloture.core.arrays import Floats, divide
 from cloture.core.errors import NotApplicableError
 from cloture.ranges.baseline import Baseline, baseline
 from cloture.ranges.calibration import EFFECTS, WIDTHS, Effects, Widths
 from cloture.ranges.projection import Projection, project
 from cloture.ranges.yearly import yearly
-from cloture.reserving.factors import divide
 from cloture.triangles.experience import Experience
-from cloture.triangles.triangle import Floats
 
 LEVELS = (*(level / 100 for level in range(1, 100)), 0.995)
 

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cloture.core.arrays import Flags, Floats, Integers
 from cloture.ranges.baseline import LEAST_GROWTH, Baseline
 from cloture.ranges.calibration import Effects
-from cloture.triangles.triangle import Flags, Floats, Integers
 
 # How much the effects and the noise weigh in one triangle is not known: these multipliers of the two are averaged.
 _BALANCES = ((0.25, 1.0), (1.0, 0.75), (4.0, 0.5), (1.0, 0.35), (12.0, 0.3))

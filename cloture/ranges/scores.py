@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from cloture.core.arrays import Floats
 from cloture.ranges.predictive import LEVELS
-from cloture.triangles.triangle import Floats
 
 _PERCENTS = np.array(LEVELS[:99])
 

@@ -6,10 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from cloture.core.arrays import Floats
 from cloture.triangles.experience import Experience
 from cloture.triangles.grain import regrain, sum_by_group
 from cloture.triangles.origins import label_of
-from cloture.triangles.triangle import Floats, Triangle
+from cloture.triangles.triangle import Triangle
 
 _FEWEST_YEARS = 4
 

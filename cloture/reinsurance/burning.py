@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cloture.reinsurance.treaty import Floats, ratio
+from cloture.core.arrays import Floats, divide
 
 
 def index(years: ArrayLike, to_year: int, inflation: float) -> Floats:
@@ -53,5 +53,5 @@ def still_to_come(history: Floats, premiums: Floats) -> Floats:
     for young in range(1, len(history)):
         older = np.arange(max(young - increments.shape[1], 0), young)
         added = increments[older, young - older - 1]
-        rates[young] = ratio(np.nansum(added), premiums[older][~np.isnan(added)].sum())
+        rates[young] = divide(np.nansum(added), premiums[older][~np.isnan(added)].sum())
     return premiums * rates.cumsum()

@@ -8,11 +8,10 @@ from itertools import groupby
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from cloture.reinsurance.treaty import Cover, Floats, Treaty, ratio, slice_of
+from cloture.core.arrays import Flags, Floats, Integers, divide
+from cloture.reinsurance.treaty import Cover, Treaty, slice_of
 
-Integers = NDArray[np.int64]
 Premiums = Mapping[tuple[str, int], float]
 
 
@@ -28,7 +27,7 @@ class Losses:
     year: Integers
     event: Integers
     sum_insured: Floats
-    is_claim: NDArray[np.bool_]
+    is_claim: Flags
 
     @classmethod
     def from_frame(cls, frame: pd.DataFrame) -> Losses:
@@ -44,7 +43,7 @@ class Losses:
             is_claim=frame["claim_id"].notna().to_numpy(),
         )
 
-    def on(self, lines: Sequence[str]) -> NDArray[np.bool_]:
+    def on(self, lines: Sequence[str]) -> Flags:
         return np.isin(self.line, [number for number, name in enumerate(self.lines) if name in lines])
 
     def treaty_year(self, treaty: Treaty) -> Integers:
@@ -102,7 +101,7 @@ def _take(treaty: Treaty, losses: Losses, net: Floats, expected: Floats, premium
             recovered = _annual_terms(treaty.cover, in_layer, years[first])
         per_claim = treaty.kind == "per_risk"
         taken[rows] = (
-            recovered if per_claim else _levels(ratio(_steps(recovered), _steps(totals))[unit] * _steps(net[rows]))
+            recovered if per_claim else _levels(divide(_steps(recovered), _steps(totals))[unit] * _steps(net[rows]))
         )
     return taken
 

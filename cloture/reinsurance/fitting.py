@@ -7,8 +7,8 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
+from cloture.core.arrays import Floats, divide
 from cloture.reinsurance.severity import GeneralisedPareto, LogNormal, Pareto, Severity
-from cloture.reinsurance.treaty import Floats, ratio
 
 SIGNIFICANCE = 0.05
 
@@ -99,7 +99,7 @@ def fit_counts(counts: Floats, exposure: Floats) -> CountFit:
 
     rate = float(counts.sum() / exposure.sum())
     means, degrees = rate * exposure, int((exposure > 0).sum()) - 1
-    statistic = float(ratio((counts - means) ** 2, means).sum())
+    statistic = float(divide((counts - means) ** 2, means).sum())
     p_value = float(chdtrc(degrees, statistic)) if degrees else np.nan
     spread = means.sum() - (means**2).sum() / means.sum()
     contagion = float((statistic - degrees) / spread) if p_value < SIGNIFICANCE else 0.0

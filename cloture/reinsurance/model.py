@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from cloture.core.arrays import Floats, Integers
 from cloture.core.errors import SettingsError
 from cloture.reinsurance.severity import Severity
-from cloture.reinsurance.treaty import Floats
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class LossModel:
             )
         return self.frequency * self.kept * self.severity.between(np.divide(low, self.kept), np.divide(high, self.kept))
 
-    def draw(self, rng: np.random.Generator, years: int, above: float) -> tuple[NDArray[np.int64], Floats]:
+    def draw(self, rng: np.random.Generator, years: int, above: float) -> tuple[Integers, Floats]:
         """The year and the amount of each loss over `above`. Smaller losses are never drawn.
 
         Poisson counts are drawn as one total, spread evenly at random: the same law, for fewer random numbers.

@@ -9,8 +9,9 @@ from itertools import groupby
 import numpy as np
 import pandas as pd
 
+from cloture.core.arrays import Floats
 from cloture.reinsurance.cession import Premiums
-from cloture.reinsurance.treaty import Floats, Treaty
+from cloture.reinsurance.treaty import Treaty
 
 
 @dataclass(frozen=True, eq=False)

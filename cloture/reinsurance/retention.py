@@ -8,11 +8,12 @@ from math import ceil, inf, sqrt
 
 import numpy as np
 
+from cloture.core.arrays import Floats
 from cloture.core.errors import SettingsError
 from cloture.reinsurance.model import LossModel
 from cloture.reinsurance.severity import LogNormal
 from cloture.reinsurance.simulation import blocks
-from cloture.reinsurance.treaty import Floats, slice_of
+from cloture.reinsurance.treaty import slice_of
 
 
 def net_result(premium: float, reinsurance_premium: float, retained_claims: float, expenses: float) -> float:

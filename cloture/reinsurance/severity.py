@@ -8,7 +8,7 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cloture.reinsurance.treaty import Floats
+from cloture.core.arrays import Floats
 
 
 def _power_integral(start: Floats, end: Floats, power: float) -> Floats:

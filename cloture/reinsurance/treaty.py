@@ -7,9 +7,10 @@ from math import inf
 from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Floats = NDArray[np.float64]
+from cloture.core.arrays import Flags, Floats, divide
+
 Kind = Literal["quota_share", "surplus", "per_risk", "per_event", "stop_loss"]
 
 
@@ -124,7 +125,7 @@ class Treaty:
         shared_premium = self.sliding is not None or self.flat_premium is not None or self.profit_share > 0
         return self.kind in ("per_event", "stop_loss") or self.cover.has_annual_terms or shared_premium
 
-    def in_force(self, years: ArrayLike) -> NDArray[np.bool_]:
+    def in_force(self, years: ArrayLike) -> Flags:
         return (np.asarray(years) >= self.first_year) & (np.asarray(years) <= self.last_year)
 
     def proportion(self, sum_insured: Floats) -> Floats:
@@ -135,10 +136,4 @@ class Treaty:
         if self.kind == "quota_share":
             return np.full(len(sum_insured), self.share)
         insured = np.nan_to_num(sum_insured)
-        return ratio(self.cover.per_loss(insured), insured)
-
-
-def ratio(part: ArrayLike, whole: ArrayLike) -> Floats:
-    """part / whole, and 0 where the whole is 0."""
-    top, bottom = np.broadcast_arrays(np.asarray(part, float), np.asarray(whole, float))
-    return np.divide(top, bottom, out=np.zeros(top.shape), where=bottom != 0)
+        return divide(self.cover.per_loss(insured), insured)

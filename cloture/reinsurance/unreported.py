@@ -7,10 +7,10 @@ from dataclasses import replace
 from math import inf
 
 import numpy as np
-from numpy.typing import NDArray
 
-from cloture.reinsurance.cession import Integers, Losses, cede
-from cloture.reinsurance.treaty import Cover, Floats, Treaty, ratio
+from cloture.core.arrays import Flags, Floats, Integers, divide
+from cloture.reinsurance.cession import Losses, cede
+from cloture.reinsurance.treaty import Cover, Treaty
 
 
 def ultimates(cell: Integers, paid: Floats, incurred: Floats, beyond_case: Floats) -> Floats:
@@ -22,12 +22,12 @@ def ultimates(cell: Integers, paid: Floats, incurred: Floats, beyond_case: Float
     """
     case = np.bincount(cell, incurred - paid)
     release = np.clip(-np.bincount(cell, beyond_case), 0, np.maximum(case, 0))
-    lowered = incurred - ratio(release, case)[cell] * (incurred - paid)
+    lowered = incurred - divide(release, case)[cell] * (incurred - paid)
     return lowered + beyond_case + np.where(beyond_case != 0, release[cell], 0)
 
 
 def expected_shares(
-    treaties: Sequence[Treaty], losses: Losses, incurred: Floats, unreported: NDArray[np.bool_]
+    treaties: Sequence[Treaty], losses: Losses, incurred: Floats, unreported: Flags
 ) -> dict[Treaty, Floats]:
     """For each `unreported` row, the share that each surplus and layer would take before its annual terms.
 
@@ -45,7 +45,7 @@ def expected_shares(
         ceded = cede([_always(treaty) for treaty in programme], losses, incurred[:, None])
         for treaty, taken in zip(programme, ceded, strict=True):
             if treaty in shares:
-                share = ratio(np.bincount(losses.line, taken[:, 0]), gross) / treaty.placed
+                share = divide(np.bincount(losses.line, taken[:, 0]), gross) / treaty.placed
                 shares[treaty][rows] = np.clip(share, 0, 1)[losses.line[rows]]
     return shares
 

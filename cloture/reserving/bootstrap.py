@@ -8,12 +8,12 @@ from typing import Literal
 
 import numpy as np
 
+from cloture.core.arrays import Flags, Floats, divide
 from cloture.core.findings import Finding
 from cloture.core.text import Text
-from cloture.reserving.factors import Development, develop, divide
+from cloture.reserving.factors import Development, develop
 from cloture.reserving.glm import degrees_of_freedom, poisson_variance
 from cloture.reserving.wording import note, steps_of, warning
-from cloture.triangles.triangle import Flags, Floats
 
 Resampling = Literal["replacement", "permutation"]
 

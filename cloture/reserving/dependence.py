@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from cloture.core.arrays import Floats, Integers
 from cloture.core.errors import SettingsError
-from cloture.triangles.triangle import Floats, Integers
 
 
 def square_root(correlation: Floats) -> Floats:

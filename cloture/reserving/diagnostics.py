@@ -7,9 +7,10 @@ from math import comb, sqrt
 
 import numpy as np
 
-from cloture.reserving.factors import Development, divide
+from cloture.core.arrays import Floats, Integers, divide
+from cloture.reserving.factors import Development
 from cloture.reserving.wording import cannot
-from cloture.triangles.triangle import Floats, Integers, Triangle
+from cloture.triangles.triangle import Triangle
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ of those accidents' cost that is paid.
 
 from __future__ import annotations
 
-from cloture.reserving.factors import Development, divide
+from cloture.core.arrays import Floats, divide
+from cloture.reserving.factors import Development
 from cloture.reserving.wording import cannot
-from cloture.triangles.triangle import Floats
 
 
 def developed_share(development: Development, occurred: Floats) -> Floats:

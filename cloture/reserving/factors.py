@@ -8,12 +8,12 @@ from functools import cached_property
 from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from cloture.core.arrays import Flags, Floats, divide
 from cloture.core.findings import Finding
 from cloture.core.text import Text
 from cloture.reserving.wording import cannot, note, origins_of, steps_of, warning
-from cloture.triangles.triangle import Flags, Floats, Triangle
+from cloture.triangles.triangle import Triangle
 
 Average = Literal["volume", "simple", "regression"]
 _POWER = {"simple": 0, "volume": 1, "regression": 2}
@@ -117,12 +117,6 @@ def develop(
     findings = _findings(triangle, used & ~is_set, refilled & ~is_set, still, moved & ~is_set, averaging)
     from_zero = empty & ~still & used.any(axis=0)
     return Development(triangle, factors, used, excluded, from_zero, averaging, findings=tuple(findings))
-
-
-def divide(top: ArrayLike, bottom: ArrayLike, otherwise: float = 0.0) -> Floats:
-    """top / bottom, and `otherwise` where bottom is zero."""
-    above, below = np.broadcast_arrays(np.asarray(top, float), np.asarray(bottom, float))
-    return np.divide(above, below, out=np.full(above.shape, otherwise), where=below != 0)
 
 
 def ratio_moments(ratios: Floats, used: Flags) -> tuple[Floats, Floats]:

@@ -7,9 +7,10 @@ from typing import Literal
 
 import numpy as np
 
-from cloture.reserving.factors import Development, divide
+from cloture.core.arrays import Flags, Floats, divide
+from cloture.reserving.factors import Development
 from cloture.reserving.wording import cannot
-from cloture.triangles.triangle import Flags, Floats, Triangle
+from cloture.triangles.triangle import Triangle
 
 Family = Literal["odp", "gamma", "lognormal"]
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cloture.reserving.factors import Development, divide
-from cloture.triangles.triangle import Flags, Floats
+from cloture.core.arrays import Flags, Floats, divide
+from cloture.reserving.factors import Development
 
 
 @dataclass(frozen=True, eq=False)

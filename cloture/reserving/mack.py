@@ -8,11 +8,12 @@ from typing import Literal
 
 import numpy as np
 
+from cloture.core.arrays import Flags, Floats, divide
 from cloture.core.findings import Finding
 from cloture.core.text import Text
-from cloture.reserving.factors import Development, divide
+from cloture.reserving.factors import Development
 from cloture.reserving.wording import cannot, note, origins_of, steps_of
-from cloture.triangles.triangle import Flags, Floats, last_known
+from cloture.triangles.triangle import last_known
 
 LastSigma = Literal["mack", "log_linear"] | float
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cloture.reserving.factors import Development, divide
+from cloture.core.arrays import Floats, divide
+from cloture.reserving.factors import Development
 from cloture.reserving.mack import LastSigma, mack
 from cloture.reserving.wording import cannot, origins_of
-from cloture.triangles.triangle import Floats
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from cloture.reserving.factors import divide
+from cloture.core.arrays import Floats, divide
 from cloture.reserving.mack import Mack
 from cloture.reserving.wording import cannot
-from cloture.triangles.triangle import Floats, Triangle
+from cloture.triangles.triangle import Triangle
 
 
 def one_year_error(model: Mack, triangle: Triangle, months: int = 12) -> tuple[Floats, float]:

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cloture.reserving.factors import divide
-from cloture.triangles.triangle import Floats, Integers, Triangle
+from cloture.core.arrays import Floats, Integers, divide
+from cloture.triangles.triangle import Triangle
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,13 +7,14 @@ from typing import Literal
 
 import numpy as np
 
+from cloture.core.arrays import Floats, divide
 from cloture.core.findings import Finding
-from cloture.reserving.factors import Average, Averaging, develop, divide
+from cloture.reserving.factors import Average, Averaging, develop
 from cloture.reserving.wording import cannot, note, origins_of, warning
-from cloture.triangles.experience import Experience
+from cloture.triangles.experience import PRIOR, Experience
 from cloture.triangles.grain import group_origins, regrain, sum_by_group
 from cloture.triangles.origins import dated
-from cloture.triangles.triangle import Floats, Triangle
+from cloture.triangles.triangle import Triangle
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,7 @@ def statutory_reserve(
     origins = paid.origins
     if book.prior_reserve is not None:
         methods = {name: np.append(amounts, book.prior_reserve) for name, amounts in methods.items()}
-        origins, late = (*origins, "prior"), np.append(late, np.nan)
+        origins, late = (*origins, PRIOR), np.append(late, np.nan)
     retained = max(methods, key=lambda name: methods[name].sum())
     extra = top_up(methods["case_basis"], methods[retained])
     loading = regime.loading * (methods["case_basis"] + extra)

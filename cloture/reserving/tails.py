@@ -7,11 +7,12 @@ from typing import Literal
 
 import numpy as np
 
+from cloture.core.arrays import Flags, Floats
 from cloture.core.findings import Finding
 from cloture.core.text import Text
 from cloture.reserving.factors import Development
 from cloture.reserving.wording import cannot, note, origins_of, steps_of, warning
-from cloture.triangles.triangle import Flags, Floats, Triangle
+from cloture.triangles.triangle import Triangle
 
 Shape = Literal["exponential", "inverse_power"]
 

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
-from typing import Annotated
+from collections.abc import Mapping
+from typing import Annotated, Any
 
-from pydantic import BaseModel, ConfigDict, StringConstraints
+from pydantic import BaseModel, ConfigDict, Field, StringConstraints
 
 Words = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
+Month = Annotated[str, StringConstraints(pattern=r"^\d{4}-(0[1-9]|1[0-2])$")]
+Amount = Annotated[float, Field(ge=0)]
+Positive = Annotated[float, Field(gt=0)]
 
 
 class Section(BaseModel):
@@ -20,3 +24,18 @@ class Signed(Section):
 
     author: Words
     reason: Words
+
+
+def as_list(value: Any) -> Any:
+    """One value may stand for a list of one."""
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def place_of(problem: Mapping[str, Any]) -> str:
+    """Where in a TOML file pydantic found a problem, as in `reinsurance.layers[2].limit`."""
+    return "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in problem["loc"]).lstrip(".")
+
+
+def value_given(problem: Mapping[str, Any]) -> str:
+    """The offending value as a remark in brackets; nothing for a whole table or list."""
+    return "" if isinstance(problem["input"], dict | list) else f" (it is {problem['input']!r})"

@@ -15,7 +15,7 @@ from cloture.core.period import Period
 from cloture.intake.extracts import EXTRACTS
 from cloture.intake.extracts.claims import CLAIM_HISTORY, TRIANGLE_CELLS
 from cloture.intake.spec import Extract
-from cloture.settings.base import Section, Words
+from cloture.settings.base import Section, Words, as_list
 
 
 def _as_cell(value: Any) -> Any:
@@ -23,12 +23,8 @@ def _as_cell(value: Any) -> Any:
     return str(value) if isinstance(value, int | float | date) and not isinstance(value, bool) else value
 
 
-def _as_list(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
-
-
 Cell = Annotated[str, BeforeValidator(_as_cell)]
-Cells = Annotated[tuple[Cell, ...], BeforeValidator(_as_list)]
+Cells = Annotated[tuple[Cell, ...], BeforeValidator(as_list)]
 
 
 class FileSettings(Section):
@@ -119,7 +115,7 @@ class ExtractsSettings(Section):
     """By extract, one table or an array of tables."""
 
     model_config = ConfigDict(extra="allow")
-    __pydantic_extra__: dict[str, Annotated[tuple[FileSettings, ...], BeforeValidator(_as_list), Field(min_length=1)]]
+    __pydantic_extra__: dict[str, Annotated[tuple[FileSettings, ...], BeforeValidator(as_list), Field(min_length=1)]]
 
     def of(self, name: str) -> tuple[FileSettings, ...]:
         return self.__pydantic_extra__.get(name) or (FileSettings(),)

@@ -7,9 +7,9 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from cloture.core.names import fold
-from cloture.settings.base import Section
+from cloture.settings.base import Amount, Section
 from cloture.settings.pricing import PricingSettings, StudySettings
-from cloture.settings.treaties import Amount, Layer, QuotaShare, Reinsurer, StopLoss, Surplus, Terms, check_programme
+from cloture.settings.treaties import Layer, QuotaShare, Reinsurer, StopLoss, Surplus, Terms, check_programme
 
 
 class ReinsuranceSettings(Section):

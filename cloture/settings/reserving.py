@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from math import isclose
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Discriminator, Field, StringConstraints, model_validator
+from pydantic import BeforeValidator, Discriminator, Field, model_validator
 
-from cloture.core.names import fold, same_name
-from cloture.settings.base import Section, Signed, Words
+from cloture.core.names import fold, look_up, same_name
+from cloture.settings.base import Month, Positive, Section, Signed, Words, as_list
 
 Method = Literal[
     "chain_ladder",
@@ -27,14 +27,8 @@ Method = Literal[
 ]
 Measure = Literal["paid", "incurred"]
 Origin = Annotated[Words, BeforeValidator(lambda value: str(value) if isinstance(value, int) else value)]
-Month = Annotated[str, StringConstraints(pattern=r"^\d{4}-(0[1-9]|1[0-2])$")]
-Positive = Annotated[float, Field(gt=0)]
 LossRatio = Annotated[float, Field(ge=0, le=10)]
 Correlation = Annotated[float, Field(ge=-1, le=1)]
-
-
-def _as_list(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
 
 
 class _Judgement(Signed):
@@ -64,7 +58,7 @@ class Factor(_Judgement):
     action: Literal["factor"]
     measure: Measure = "paid"
     age: int = Field(gt=0)
-    factor: Annotated[tuple[Positive, ...], BeforeValidator(_as_list), Field(min_length=1)]
+    factor: Annotated[tuple[Positive, ...], BeforeValidator(as_list), Field(min_length=1)]
 
 
 class TailChoice(Section):
@@ -112,7 +106,7 @@ class Choice(_Judgement):
     action: Literal["method"]
     method: Method | None = None
     weights: dict[Method, Positive] | None = None
-    origins: Annotated[tuple[Origin, ...], BeforeValidator(_as_list), Field(min_length=1)] | None = None
+    origins: Annotated[tuple[Origin, ...], BeforeValidator(as_list), Field(min_length=1)] | None = None
 
     @model_validator(mode="after")
     def _one_or_the_other(self) -> Self:
@@ -188,7 +182,7 @@ class ReservingSettings(Options):
         return self
 
     def of_line(self, line: str, period: str | None = None) -> LineChoices:
-        own = next((options for name, options in self.lines.items() if same_name(name, line)), LineOptions())
+        own = look_up(line, self.lines, LineOptions())
         values = {name: getattr(self, name) for name in Options.model_fields}
         values |= {name: getattr(own, name) for name in own.model_fields_set}
         if isinstance(own.booked, dict):

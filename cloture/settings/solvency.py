@@ -6,11 +6,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from cloture.settings.base import Section, Signed, Words
+from cloture.settings.base import Amount, Section, Signed, Words
 from cloture.solvency.names import RISKS
 
 Share = Annotated[float, Field(ge=0, le=1)]
-Amount = Annotated[float, Field(ge=0)]
 LifeAsset = Literal["government_bond", "bond_fund", "fund", "property"]
 
 

@@ -12,12 +12,10 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from cloture.core.names import fold
-from cloture.settings.base import Section, Words
+from cloture.settings.base import Amount, Positive, Section, Words
 
 Share = Annotated[float, Field(gt=0, le=1)]
 Rate = Annotated[float, Field(ge=0, le=1)]
-Amount = Annotated[float, Field(ge=0)]
-Positive = Annotated[float, Field(gt=0)]
 Year = Annotated[int, Field(ge=1900, le=2999)]
 
 _STEPS = {"AAA": 0, "AA": 1, "A": 2, "BBB": 3, "BAA": 3, "BB": 4, "BA": 4, "B": 5}

@@ -7,7 +7,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from cloture.core.names import same_name
+from cloture.core.names import look_up
 from cloture.settings.base import Section
 
 MONTHS = {"year": 12, "quarter": 3, "month": 1}
@@ -36,5 +36,5 @@ class TrianglesSettings(Shape):
 
     def shape(self, line: str) -> Shape:
         """The section's settings, with those that the line states for itself."""
-        own = next((shape for name, shape in self.lines.items() if same_name(name, line)), Shape())
+        own = look_up(line, self.lines, Shape())
         return Shape(**self.model_dump(exclude={"lines"}) | own.model_dump(exclude_unset=True))

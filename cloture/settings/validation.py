@@ -6,7 +6,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from cloture.settings.base import Section, Signed, Words
+from cloture.settings.base import Month, Section, Signed, Words
 
 
 class Waiver(Signed):
@@ -14,7 +14,7 @@ class Waiver(Signed):
 
     check: Words
     set_aside: bool = Field(False, description="Leave the offending rows out of the close, where they could be kept")
-    period: str | None = Field(None, pattern=r"^\d{4}-(0[1-9]|1[0-2])$", description="The only month it covers")
+    period: Month | None = Field(None, description="The only month it covers")
     max_rows: int | None = Field(None, ge=1, description="With more offending rows than this, it no longer applies")
 
 

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, field_validator
 
-from cloture.core.names import fold
+from cloture.core.names import fold, look_up
 from cloture.settings.base import Section, Words
 
 Rate = Annotated[float, Field(ge=-0.05, le=0.5)]
@@ -85,7 +85,7 @@ class ValuationSettings(Section):
         return lines
 
     def of_line(self, line: str) -> LineSettings:
-        return next((own for name, own in self.lines.items() if fold(name) == fold(line)), LineSettings())
+        return look_up(line, self.lines, LineSettings())
 
     def handling_rate(self, line: str) -> float:
         own = self.of_line(line).claims_handling

@@ -10,7 +10,8 @@ import pandas as pd
 from cloture.annuities.factors import FOR_LIFE, Commutation, StatutoryBasis
 from cloture.annuities.mortality import scale_rates
 from cloture.annuities.portfolio import RELATIONS, VICTIM, Portfolio, birth_year_end, last_year_end, laws_by_accident
-from cloture.annuities.rules import Bands, Basis, Disability, Rulebook, Salary, sliced
+from cloture.annuities.rules import Bands, Basis, Disability, Rulebook, Salary
+from cloture.core.arrays import sliced
 from cloture.core.period import Period
 from cloture.core.seeds import stream
 from cloture.packs.annuities import rulebook

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from cloture.core.arrays import Floats
 from cloture.simulate.portfolio import (
     FIRST_DAY,
     INFLATION,
@@ -12,7 +13,6 @@ from cloture.simulate.portfolio import (
     LARGEST_LOSS,
     YEAR,
     Days,
-    Floats,
     Kind,
     Line,
     draw_days,

@@ -8,10 +8,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-Days = NDArray[np.int64]
-Floats = NDArray[np.float64]
+from cloture.core.arrays import Floats, Integers
+
+Days = Integers
 
 FIRST_DAY = int(np.datetime64("2014-01-01").astype(np.int64))
 LAST_DAY = int(np.datetime64("2025-12-31").astype(np.int64))

@@ -7,14 +7,13 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from cloture.core.arrays import Floats
 from cloture.core.errors import SettingsError
 
 if TYPE_CHECKING:
     from cloture.solvency.parameters import Correlation
-
-Floats = NDArray[np.float64]
 
 
 def check_correlation(names: Sequence[str], rows: Sequence[Sequence[float]]) -> None:

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
+from cloture.core.arrays import Floats
 from cloture.curves.curve import Curve
-from cloture.solvency.aggregation import Floats
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
+from cloture.core.arrays import Floats
 from cloture.curves.curve import Curve
-from cloture.solvency.aggregation import Floats
 from cloture.solvency.parameters import Taper
 
 

@@ -8,11 +8,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from cloture.core.arrays import Flags, Floats, Integers
 from cloture.curves.curve import Curve
-from cloture.solvency.aggregation import Floats
 
 Labels = NDArray[np.str_]
-Integers = NDArray[np.int64]
 SPREAD_RANGE = (-0.5, 5.0)
 
 
@@ -75,7 +74,7 @@ class Holdings:
     spreads: Floats
     flows: BondFlows
 
-    def are(self, *kinds: str) -> NDArray[np.bool_]:
+    def are(self, *kinds: str) -> Flags:
         return np.isin(self.kinds, kinds)
 
     def total(self, *kinds: str) -> float:

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cloture.core.arrays import Floats
 from cloture.curves.curve import Curve
 from cloture.settings.solvency import LongEnd
-from cloture.solvency.aggregation import Floats
 from cloture.solvency.cash_flows import CashFlows
 from cloture.solvency.holdings import Holdings
 from cloture.solvency.parameters import Points, RateShock

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from math import inf, isnan
+from math import isnan
 
 import numpy as np
 
+from cloture.core.arrays import sliced
 from cloture.core.text import Text
 from cloture.solvency.aggregation import Branch
 from cloture.solvency.assessment import Assessment
@@ -17,15 +18,6 @@ from cloture.solvency.regime import MarginRegime
 from cloture.solvency.trail import Trail
 
 _NO_CLAIMS = ClaimsYear(0.0, 0.0)
-
-
-def sliced(amount: float, slices: Sequence[tuple[float, float]], unit: float = 1.0) -> float:
-    """Each slice of `amount` at its rate. `unit` converts the thresholds."""
-    starts = [start * unit for start, _ in slices]
-    ends = [*starts[1:], inf]
-    return sum(
-        rate * max(min(amount, end) - start, 0.0) for start, end, (_, rate) in zip(starts, ends, slices, strict=True)
-    )
 
 
 def provision_margin(provisions: float, rule: ProvisionMargin, retention: float = 1.0) -> float:
@@ -61,7 +53,8 @@ def _non_life(position: Position, regime: MarginRegime, trail: Trail) -> Branch:
 
     def charge(amount: float, basis: Basis) -> float:
         unit = position.required_rate(basis.currency or position.currency) if len(basis.slices) > 1 else 1.0
-        return retention * sliced(amount, trail.use(basis).slices, unit)
+        bands = [(start * unit, rate) for start, rate in trail.use(basis).slices]
+        return retention * float(sliced(amount, bands))
 
     bases = (
         Branch("premium_basis", charge(sum(line.written for line in position.lines), regime.premium_basis)),

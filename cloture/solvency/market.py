@@ -3,19 +3,16 @@
 from __future__ import annotations
 
 import numpy as np
-from numpy.typing import NDArray
 
+from cloture.core.arrays import Flags, Floats, Integers
 from cloture.core.text import Text
 from cloture.curves.curve import Curve
 from cloture.settings.solvency import SolvencySettings
-from cloture.solvency.aggregation import Floats
-from cloture.solvency.holdings import Holdings, Integers
+from cloture.solvency.holdings import Holdings
 from cloture.solvency.names import BONDS, EQUITIES, UNRATED
 from cloture.solvency.parameters import Concentration, Spread
 from cloture.solvency.regime import RiskRegime
 from cloture.solvency.trail import Trail
-
-Mask = NDArray[np.bool_]
 
 
 def market_charges(
@@ -85,7 +82,7 @@ def spread_stress(steps: Integers, durations: Floats, table: Spread) -> Floats:
     return np.minimum(stress, 1.0)
 
 
-def spread_charge(holdings: Holdings, curve: Curve, exempt: Mask, regime: RiskRegime, trail: Trail) -> float:
+def spread_charge(holdings: Holdings, curve: Curve, exempt: Flags, regime: RiskRegime, trail: Trail) -> float:
     """Governments have their own table where the regime gives one (art. 180). Covered bonds get no relief."""
     durations = holdings.flows.durations(curve, holdings.spreads)
     governments = holdings.are("government_bond")
@@ -100,7 +97,7 @@ def spread_charge(holdings: Holdings, curve: Curve, exempt: Mask, regime: RiskRe
     return charge
 
 
-def concentration_charge(holdings: Holdings, exempt: Mask, rule: Concentration) -> float:
+def concentration_charge(holdings: Holdings, exempt: Flags, rule: Concentration) -> float:
     """√Σ (g × max(0, exposure − threshold × asset base))² over single names (arts. 182 to 187).
 
     A name's step is the mean of its holdings' steps, weighted by value and rounded up. Its government bonds, its
@@ -133,14 +130,14 @@ def currency_charge(holdings: Holdings, own: str, regime: RiskRegime, trail: Tra
     return charge
 
 
-def _single_names(holdings: Holdings, held: Mask, unrated_step: int) -> tuple[Floats, Integers]:
+def _single_names(holdings: Holdings, held: Flags, unrated_step: int) -> tuple[Floats, Integers]:
     name = np.unique(holdings.names[held], return_inverse=True)[1]
     steps = np.where(holdings.steps[held] == UNRATED, unrated_step, holdings.steps[held])
     exposures = np.bincount(name, holdings.values[held]).astype(float)
     return exposures, np.ceil(np.bincount(name, holdings.values[held] * steps) / exposures - 1e-9).astype(np.int64)
 
 
-def _note_unrated_governments(holdings: Holdings, exempt: Mask, trail: Trail) -> None:
+def _note_unrated_governments(holdings: Holdings, exempt: Flags, trail: Trail) -> None:
     unrated = holdings.are("government_bond") & ~exempt & (holdings.steps == UNRATED)
     if value := float(holdings.values[unrated].sum()):
         message = Text(
@@ -154,7 +151,7 @@ def _note_unrated_governments(holdings: Holdings, exempt: Mask, trail: Trail) ->
         trail.note("unrated_government", message, "warning")
 
 
-def _exempt_governments(holdings: Holdings, regime: RiskRegime, settings: SolvencySettings, trail: Trail) -> Mask:
+def _exempt_governments(holdings: Holdings, regime: RiskRegime, settings: SolvencySettings, trail: Trail) -> Flags:
     governments = holdings.are("government_bond")
     if not governments.any():
         return governments

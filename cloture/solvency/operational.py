@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cloture.solvency.aggregation import Floats
+from cloture.core.arrays import Floats
 from cloture.solvency.parameters import Operational
 
 

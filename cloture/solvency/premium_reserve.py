@@ -9,7 +9,8 @@ from statistics import NormalDist
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cloture.solvency.aggregation import Floats, aggregate
+from cloture.core.arrays import Floats
+from cloture.solvency.aggregation import aggregate
 from cloture.solvency.parameters import Correlation, PremiumReserve
 
 

@@ -10,9 +10,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from cloture.core.arrays import Floats
 from cloture.core.errors import SettingsError
 from cloture.curves.curve import Curve
-from cloture.solvency.aggregation import Floats, aggregate_years
+from cloture.solvency.aggregation import aggregate_years
 from cloture.solvency.cash_flows import CashFlows
 from cloture.solvency.cost_of_capital import margin_by_duration, yearly_costs
 from cloture.solvency.non_life import Underwriting

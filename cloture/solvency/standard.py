@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from cloture.core.errors import SettingsError
-from cloture.core.text import Text
+from cloture.core.text import Text, first_few
 from cloture.curves.curve import Curve
 from cloture.solvency import counterparty
 from cloture.solvency.aggregation import Branch, build_tree
@@ -119,7 +119,7 @@ def _default_charges(
             "ces banques et réassureurs n'ont pas de notation ; le capital peut atteindre la totalité des {loss:,.0f} "
             "exposés : {names}. Donnez leurs notations.",
             loss=sum(exposure.loss for exposure in unrated),
-            names=", ".join(exposure.name for exposure in unrated[:5]) + ", …" * (len(unrated) > 5),
+            names=first_few(exposure.name for exposure in unrated),
         )
         trail.note("unrated_counterparties", message, "warning")
     return {

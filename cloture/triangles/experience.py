@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from cloture.core.arrays import Floats
 from cloture.core.errors import DataError
 from cloture.core.text import Text
 from cloture.triangles.origins import dated, start_months
-from cloture.triangles.triangle import Floats, Triangle
+from cloture.triangles.triangle import Triangle
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cloture.core.errors import DataError
+from cloture.core.period import month_of
 from cloture.triangles.experience import fill_ages
 from cloture.triangles.origins import dated, label_of, start_months
 from cloture.triangles.triangle import Triangle
@@ -43,7 +44,7 @@ def labels_of(index: pd.Index) -> list[str]:
     """Origins as text: 2021, 2021Q2, 2021-05. Dates are labelled by the months between them."""
     if not isinstance(index, pd.DatetimeIndex):
         return [str(int(label)) if isinstance(label, float) and label.is_integer() else str(label) for label in index]
-    months = (12 * index.year + index.month - 1).tolist()
+    months = month_of(index).tolist()
     period = int(np.gcd.reduce([12, *np.diff(sorted(months))]))
     return [label_of(month, period if period in (3, 6, 12) else 1) for month in months]
 

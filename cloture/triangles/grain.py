@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from cloture.core.arrays import Floats, Integers
 from cloture.core.errors import SettingsError
 from cloture.triangles.origins import dated, label_of
-from cloture.triangles.triangle import Floats, Integers, Triangle
+from cloture.triangles.triangle import Triangle
 
 
 def regrain(triangle: Triangle, period: int, year_end: int = 12) -> Triangle:

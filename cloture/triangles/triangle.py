@@ -7,16 +7,12 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
+from cloture.core.arrays import Flags, Floats, Integers, divide
 from cloture.triangles.origins import start_months
 
 if TYPE_CHECKING:
     import pandas as pd
-
-Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
-Integers = NDArray[np.int64]
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +25,7 @@ class Triangle:
 
     origins: tuple[str, ...]
     ages: tuple[int, ...]
-    values: NDArray[np.float64]
+    values: Floats
     period: int = 12
 
     @cached_property
@@ -78,7 +74,7 @@ class Triangle:
     def link_ratios(self) -> Floats:
         """C(i, j + 1) / C(i, j); unknown where C(i, j) is zero."""
         before, after = self.values[:, :-1], self.values[:, 1:]
-        return np.divide(after, before, out=np.full(before.shape, np.nan), where=before != 0)
+        return divide(after, before, np.nan)
 
     @property
     def occurred(self) -> Floats:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from cloture.valuation.flows import Floats
+from cloture.core.arrays import Floats
 
 
 def reestimate(paid: pd.DataFrame, positions: pd.DataFrame, ultimates: pd.Series, months_back: int) -> pd.Series:

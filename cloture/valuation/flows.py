@@ -11,11 +11,11 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from cloture.core.arrays import Floats
 from cloture.curves.curve import Curve
 
-Floats = NDArray[np.float64]
 Timing = Literal["start", "middle", "end"]
 Discount = Callable[[ArrayLike], Floats]
 

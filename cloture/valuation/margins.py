@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cloture.valuation.flows import Discount, Floats
+from cloture.core.arrays import Floats
+from cloture.valuation.flows import Discount
 
 CAPITAL_LEVEL = 0.995
 FLOOR_LEVEL = 0.75

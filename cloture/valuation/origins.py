@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import pandas as pd
 
+from cloture.core.period import month_of
 from cloture.triangles.experience import PRIOR
 from cloture.triangles.origins import dated
 
@@ -15,7 +16,7 @@ def positions(triangles: pd.DataFrame, year_end: int = 12) -> pd.DataFrame:
     table = origins[["age", "period"]].max().astype(float)
     # An old origin goes on ageing after its row of the triangle has ended.
     starts = pd.to_datetime(origins["origin_start"].first())
-    months = 12 * starts.dt.year + starts.dt.month
+    months = month_of(starts.dt)
     table["age"] = ((table["age"] + months).max() - months).fillna(table["age"])
     table["year"] = [_fiscal_year(str(origin), year_end) for origin in table.index]
     given = triangles[triangles["measure"] == "occurred_share"].set_index("origin")["value"].astype(float)

@@ -14,6 +14,7 @@ from cloture.steps.movement.line import READS, Side
 from cloture.steps.triangles.as_at import Valuation
 from cloture.store.published import PublishedRun
 from flows.context import Close
+from flows.subjects.inputs import snapshots_of
 from tasks import movement as tasks
 
 _FIRST = Text("There is no earlier close to compare with.", "Il n'y a pas d'arrêté antérieur à comparer.")
@@ -90,11 +91,10 @@ def _cut(settings: Settings, line: str) -> tuple[str, int]:
 def _trace(close: Close, previous: PublishedRun) -> Result:
     if not set(claims.EXTRACTS) <= set(close.snapshots):
         return Result()
-    names = (*claims.EXTRACTS, "policies", "valuations")
     return close.run(
         tasks.trace_claims,
         site=close.site,
-        snapshots={name: close.snapshots[name] for name in names if name in close.snapshots},
+        snapshots=snapshots_of(close, *claims.EXTRACTS, "policies", "valuations"),
         earlier=previous.result(snapshots=claims.EXTRACTS),
         valuation=Valuation(close.period, close.settings.company.fiscal_year_end),
         previous=previous.period,

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from math import inf
 
-from cloture.core.results import Result, Snapshot, merge
+from cloture.core.results import Result, merge
 from cloture.core.text import Text
 from cloture.settings.pricing import PricingSettings, StudySettings
 from cloture.settings.treaties import Terms
@@ -24,6 +24,7 @@ from cloture.steps.reinsurance.programme import (
 )
 from cloture.steps.reinsurance.renewal import Renewal, plan_renewal
 from flows.context import Close
+from flows.subjects.inputs import snapshots_of
 from tasks import reinsurance as tasks
 
 _CLAIMS = ("claims", "transactions", "valuations", "policies")
@@ -67,7 +68,7 @@ def price_renewal(close: Close) -> None:
         close.skip("pricing", Text("No layer covers the year priced.", "Aucune tranche ne couvre l'exercice tarifé."))
         return
     read, basis = Result(), renewal.basis
-    if snapshots := _snapshots(close, *_CLAIMS, "large_losses"):
+    if snapshots := snapshots_of(close, *_CLAIMS, "large_losses"):
         read = close.run(
             tasks.read_experience, site=close.site, snapshots=snapshots, basis=basis, selection=renewal.selection
         )
@@ -87,7 +88,7 @@ def _cede(close: Close, programme: Sequence[Terms], lines: Sequence[str]) -> Res
     settings, years, treaties = close.settings.reinsurance, _years(close), [treaty_of(terms) for terms in programme]
     groups, read = tied_lines(treaties), Result()
     selection = [select(line, treaties, settings.list_claims_above) for group in groups for line in group]
-    if snapshots := _snapshots(close, *_CLAIMS):
+    if snapshots := snapshots_of(close, *_CLAIMS):
         read = close.run(tasks.read_claims, site=close.site, snapshots=snapshots, years=years, selection=selection)
     for row in selection:
         if close.settings.triangles.shape(row.line).origin != "accident":
@@ -121,7 +122,7 @@ def _reconcile(close: Close, programme: Sequence[Terms], lines: Sequence[str]) -
     close.run(
         tasks.reconcile_list,
         site=close.site,
-        snapshots=_snapshots(close, "claims", "transactions", "large_losses"),
+        snapshots=snapshots_of(close, "claims", "transactions", "large_losses"),
         years=_years(close),
         selection=[Selection(line, lowest[line] if stated is None else stated) for line in lines],
         tolerance=settings.tolerance,
@@ -184,10 +185,6 @@ def _lines(close: Close) -> list[str]:
 
 def _years(close: Close) -> TreatyYears:
     return TreatyYears(close.period, close.settings.reinsurance.renewal_month)
-
-
-def _snapshots(close: Close, *names: str) -> dict[str, Snapshot]:
-    return {name: close.snapshots[name] for name in names if name in close.snapshots}
 
 
 def _given(close: Close, read: Result, wanted: Mapping[str, tuple[str, ...]], line: str) -> Result:

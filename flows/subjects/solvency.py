@@ -15,6 +15,7 @@ from cloture.steps.solvency.earlier import READS
 from cloture.steps.solvency.funds import Kind, shocks_needed
 from flows.context import Close
 from flows.subjects import annuities, life
+from flows.subjects.inputs import part_of
 from tasks.solvency import assess_solvency, value_assets
 
 _Revalue = Callable[[Close, Sequence[Shock], str], Result | None]
@@ -37,8 +38,8 @@ def assess(close: Close) -> None:
         value_assets,
         site=close.site,
         extract=close.snapshots["assets"],
-        curve=_read(close, "curve", "curve"),
-        life=_read(close, "life", "life.assets"),
+        curve=part_of(close, "curve", "curve"),
+        life=part_of(close, "life", "life.assets"),
         terms=settings.life,
         period=close.period,
         currency=company.currency,
@@ -47,7 +48,7 @@ def assess(close: Close) -> None:
         assess_solvency,
         site=close.site,
         valued=valued.select("solvency_assets", "_bond_flows"),
-        earlier=merge(_read(close, subject, *names) for subject, names in READS.items()),
+        earlier=merge(part_of(close, subject, *names) for subject, names in READS.items()),
         shocked=_revalue(close, regimes),
         regimes=tuple(regimes),
         packs=packs,
@@ -57,10 +58,6 @@ def assess(close: Close) -> None:
         settings=settings,
     )
     close.results["solvency"] = merge([valued, assessed])
-
-
-def _read(close: Close, subject: str, *names: str) -> Result:
-    return close.results.get(subject, Result()).select(*names)
 
 
 def _feasible(close: Close, regimes: Regimes) -> Regimes:

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import replace
 
-from cloture.core.results import Result, Snapshot, Source, merge
+from cloture.core.results import Result, Source, merge
 from cloture.core.text import Text
 from cloture.intake.extracts import EXTRACTS
 from cloture.intake.validation.register import Rulings
@@ -16,6 +15,7 @@ from cloture.steps.validation import across, history, ledger
 from cloture.steps.validation.extract import read_suites
 from cloture.steps.validation.waivers import rulings_for, unused_waivers
 from flows.context import Close
+from flows.subjects.inputs import snapshots_of
 from tasks import triangles, validation
 
 
@@ -28,7 +28,7 @@ def validate(close: Close) -> None:
     jobs = {
         name: {
             "name": name,
-            "snapshots": _snapshots(close, [name, "transactions"] if name == "claims" else [name]),
+            "snapshots": snapshots_of(close, name, *(["transactions"] if name == "claims" else [])),
             "suites": [source for source, extract in suites.items() if extract == name],
             **common,
         }
@@ -38,14 +38,14 @@ def validate(close: Close) -> None:
     if "claims" in names:
         limits = {"late_report_months": settings.late_report_months, "dormant_months": settings.dormant_months}
         results.append(
-            close.run(validation.check_across, snapshots=_snapshots(close, across.SOURCES), **common, **limits)
+            close.run(validation.check_across, snapshots=snapshots_of(close, *across.SOURCES), **common, **limits)
         )
     close.stop_on_errors()
     checked = merge(results)
     accounts = close.run(
         validation.account,
         site=close.site,
-        snapshots=_snapshots(close, names),
+        snapshots=snapshots_of(close, *names),
         valuation=_valuation(close),
         set_aside=checked.select("rows_set_aside"),
     )
@@ -55,7 +55,7 @@ def validate(close: Close) -> None:
 
 
 def build_triangles(close: Close) -> None:
-    if snapshots := _snapshots(close, build.SOURCES):
+    if snapshots := snapshots_of(close, *build.SOURCES):
         close.results["triangles"] = close.run(
             triangles.build_triangles,
             site=close.site,
@@ -82,7 +82,7 @@ def _check_triangles(close: Close, rulings: Rulings) -> None:
     if "ledger" in close.snapshots:
         close.run(
             validation.tie_to_ledger,
-            snapshots=_snapshots(close, ledger.SOURCES),
+            snapshots=snapshots_of(close, *ledger.SOURCES),
             triangles=built.select("calendar_years", "paid", "case_reserve", "premium.written"),
             tolerance=close.settings.validation.ledger_tolerance,
             **common,
@@ -90,7 +90,7 @@ def _check_triangles(close: Close, rulings: Rulings) -> None:
 
 
 def _compare_history(close: Close, rulings: Rulings) -> None:
-    snapshots = _snapshots(close, history.SOURCES)
+    snapshots = snapshots_of(close, *history.SOURCES)
     if close.previous and close.same_unit(close.previous) and snapshots:
         close.run(
             validation.compare_history,
@@ -124,10 +124,6 @@ def _review_claims(close: Close) -> None:
 
 def _valuation(close: Close) -> Valuation:
     return Valuation(close.period, close.settings.company.fiscal_year_end)
-
-
-def _snapshots(close: Close, names: Iterable[str]) -> dict[str, Snapshot]:
-    return {name: close.snapshots[name] for name in names if name in close.snapshots}
 
 
 def _suites(close: Close) -> dict[Source, str]:

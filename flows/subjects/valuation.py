@@ -10,6 +10,7 @@ from cloture.core.text import Text
 from cloture.steps.valuation.development import YEARS
 from cloture.steps.valuation.line import READS
 from flows.context import Close
+from flows.subjects.inputs import part_of
 from tasks import valuation as tasks
 
 _NO_CURVE = Text(
@@ -72,8 +73,8 @@ def value(close: Close) -> None:
 
 def _draws(close: Close) -> Result:
     if close.settings.valuation.margin.distribution == "ranges":
-        return close.results.get("ranges", Result()).select("_range_draws")
-    return close.results["reserving"].select("_reserve_draws")
+        return part_of(close, "ranges", "_range_draws")
+    return part_of(close, "reserving", "_reserve_draws")
 
 
 def _anniversaries(close: Close) -> dict[int, pd.DataFrame]:

@@ -17,11 +17,10 @@ from cloture.core.findings import Finding
 from cloture.core.period import Period
 from cloture.core.results import Result, Source
 from cloture.core.rules import Rule
-from cloture.core.text import Text
+from cloture.core.text import Text, joined
 from cloture.packs.annuities import rulebook
 from cloture.packs.mortality import life_table, table_findings
 from cloture.settings.annuities import AnnuityStatutory
-from cloture.steps.annuities.wording import joined
 from cloture.store.site import Site
 
 

@@ -11,11 +11,12 @@ import pandas as pd
 
 from cloture.annuities.accounts import Costs, Outgo, outgo
 from cloture.annuities.factors import Payments, StatutoryBasis
-from cloture.annuities.mortality import Floats, ProspectiveTable, Table
+from cloture.annuities.mortality import ProspectiveTable, Table
 from cloture.annuities.points import Points, model_points
 from cloture.annuities.portfolio import RELATIONS
 from cloture.annuities.projection import Decrements, Projection, project
 from cloture.annuities.rules import Remarriage, Rulebook
+from cloture.core.arrays import Floats
 from cloture.core.errors import SettingsError
 from cloture.core.names import same_name
 from cloture.core.period import Period

@@ -8,12 +8,12 @@ from cloture.annuities.factors import FOR_LIFE, Commutation, Payments, Statutory
 from cloture.core.findings import Finding
 from cloture.core.period import Period
 from cloture.core.results import Figure, Result, merge
-from cloture.core.text import Text
+from cloture.core.text import Text, first_few
 from cloture.settings.annuities import AnnuityStatutory
 from cloture.steps.annuities.library import Library
 from cloture.steps.annuities.register import CLAIMS, in_payment
 from cloture.steps.annuities.totals import figures, ratios, sums
-from cloture.steps.annuities.wording import about, some
+from cloture.steps.annuities.wording import about
 
 RESERVES = "annuity_reserves"
 
@@ -88,10 +88,10 @@ def _reconcile(rows: pd.DataFrame) -> Result:
     known = rows[~missing]
     worst = rows[rows["differs"]].sort_values("difference", key=abs, ascending=False, kind="stable")
     differs = Text(
-        "Booked reserves differ from the statutory ones by more than the tolerance: booked less recomputed is "
-        "{net:,.0f} on them. See table annuity_reserves.",
-        "Des provisions comptabilisées s'écartent des provisions réglementaires au-delà de la tolérance : "
-        "comptabilisé moins recalculé vaut {net:,.0f}. Voir la table annuity_reserves.",
+        "Some booked annuity reserves differ from the statutory ones by more than the tolerance, by {net:,.0f} in "
+        "all (booked less recomputed). See table annuity_reserves.",
+        "Des provisions de rentes comptabilisées s'écartent des provisions réglementaires au-delà de la tolérance, "
+        "pour un écart net de {net:,.0f} (comptabilisé moins recalculé). Voir la table annuity_reserves.",
         net=worst["difference"].sum(),
     )
     return Result(
@@ -114,7 +114,7 @@ def _overlap(rows: pd.DataFrame, claims: Result | None) -> Result:
         "Sinistres concernés : {count:,} ({some}).",
         amount=twice["case_reserve"].sum(),
         count=len(twice),
-        some=some(twice["claim_id"]),
+        some=first_few(twice["claim_id"]),
     )
     return Result(
         figures=[Figure("annuity.open_case_reserve", still_open["case_reserve"].sum())],

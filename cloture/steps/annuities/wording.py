@@ -2,24 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-
 import pandas as pd
 
 from cloture.core.findings import Finding, Severity
-from cloture.core.text import Text
+from cloture.core.text import Text, first_few
 
 _SHOWN = 10
-
-
-def joined(parts: Sequence[Text], separator: str = ", ") -> Text:
-    return Text(separator.join(part.en for part in parts), separator.join(part.fr for part in parts))
-
-
-def some(identifiers: Iterable[str]) -> str:
-    """The first few."""
-    every = list(identifiers)
-    return ", ".join(every[:5]) + (", …" if len(every) > 5 else "")
 
 
 def about(rows: pd.DataFrame, code: str, what: Text, severity: Severity = "warning") -> list[Finding]:
@@ -31,7 +19,7 @@ def about(rows: pd.DataFrame, code: str, what: Text, severity: Severity = "warni
         "{what} Rentiers concernés : {count:,} ({some}).",
         what=what,
         count=len(rows),
-        some=some(rows["annuitant_id"].head(6)),
+        some=first_few(rows["annuitant_id"].head(6)),
     )
     return [Finding(f"annuities.{code}", message, severity)]
 

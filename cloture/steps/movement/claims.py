@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from cloture.core.period import Period
+from cloture.core.period import Period, month_of
 from cloture.core.results import Result, Snapshot
 from cloture.resources import query
 from cloture.settings.triangles import MONTHS, TrianglesSettings
 from cloture.steps.triangles.as_at import Valuation, as_at, materialise
-from cloture.steps.triangles.calendar import month_of, origin_label
+from cloture.steps.triangles.calendar import origin_label
 from cloture.store.site import Site
 
 if TYPE_CHECKING:

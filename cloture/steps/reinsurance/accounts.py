@@ -8,9 +8,10 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
+from cloture.core.arrays import Floats
 from cloture.core.names import same_name
 from cloture.reinsurance.premiums import account
-from cloture.reinsurance.treaty import Floats, Treaty
+from cloture.reinsurance.treaty import Treaty
 from cloture.settings.treaties import Reinsurer, Terms
 from cloture.steps.reinsurance.ceding import Ceded, Cession
 from cloture.steps.reinsurance.gross import Gross

@@ -9,13 +9,14 @@ from functools import reduce
 import numpy as np
 import pandas as pd
 
+from cloture.core.arrays import Floats, divide
 from cloture.core.findings import Finding
 from cloture.core.results import Figure, Result
 from cloture.core.text import Text
 from cloture.reinsurance.burning import burning_cost, index
 from cloture.reinsurance.cession import Losses, cede
 from cloture.reinsurance.premiums import premium_flow
-from cloture.reinsurance.treaty import Floats, Treaty, ratio
+from cloture.reinsurance.treaty import Treaty
 from cloture.steps.reinsurance.experience import Experience
 
 
@@ -45,7 +46,7 @@ def burn(layer: Treaty, before: Sequence[Treaty], lines: Mapping[str, Experience
         parts.append(pd.DataFrame({"layer": layer.name, "line": past.gross.line, **part})[np.isin(past.years, years)])
     developed = np.column_stack([part["developed"] for part in parts])
     total = np.minimum(developed.sum(axis=1), layer.cover.capacity)
-    developed *= ratio(total, developed.sum(axis=1))[:, None]
+    developed *= divide(total, developed.sum(axis=1))[:, None]
     cost = burning_cost(developed * len(own), np.column_stack([part["exposure"] for part in parts]), np.ones(len(own)))
     values = {
         "burning_cost": cost.mean / (1 + float(layer.cover.reinstated(total).mean())),

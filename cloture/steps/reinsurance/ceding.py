@@ -8,9 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from cloture.core.arrays import Floats
 from cloture.reinsurance.cession import Losses, Premiums, cede, sum_by
 from cloture.reinsurance.premiums import premium_flow
-from cloture.reinsurance.treaty import Floats, Treaty
+from cloture.reinsurance.treaty import Treaty
 from cloture.reinsurance.unreported import expected_shares, ultimates
 from cloture.steps.reinsurance.gross import Gross
 from cloture.steps.reinsurance.programme import TreatyYears

@@ -9,11 +9,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from cloture.core.arrays import Floats, Integers
 from cloture.core.findings import Finding
 from cloture.core.text import Text
 from cloture.reinsurance.burning import index, still_to_come
-from cloture.reinsurance.cession import Integers, sum_by
-from cloture.reinsurance.treaty import Floats
+from cloture.reinsurance.cession import sum_by
 from cloture.steps.reinsurance.gross import Gross
 from cloture.steps.reinsurance.reading import Positions, positions
 from cloture.steps.reinsurance.renewal import Basis

@@ -8,6 +8,7 @@ from dataclasses import asdict
 import numpy as np
 import pandas as pd
 
+from cloture.core.arrays import Floats
 from cloture.core.findings import Finding
 from cloture.core.results import Figure, Result, merge
 from cloture.core.text import Text
@@ -15,7 +16,6 @@ from cloture.reinsurance import fitting
 from cloture.reinsurance.burning import index
 from cloture.reinsurance.model import LossModel
 from cloture.reinsurance.severity import GeneralisedPareto, LogNormal, Pareto, Severity
-from cloture.reinsurance.treaty import Floats
 from cloture.settings.pricing import LineModel
 from cloture.steps.reinsurance.experience import Experience
 from cloture.steps.reinsurance.gross import Gross

@@ -9,9 +9,10 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from cloture.core.arrays import divide
+from cloture.core.period import month_of
 from cloture.core.results import Result
 from cloture.intake.origins import PRIOR
-from cloture.reinsurance.treaty import ratio
 from cloture.steps.reinsurance.programme import TreatyYears
 from cloture.steps.reinsurance.reading import CALENDAR_YEARS
 
@@ -49,7 +50,7 @@ class Gross:
         paid = self.cells("paid").query("origin != @PRIOR")
         if self.is_dated:
             days = pd.to_datetime(paid.groupby("origin")["origin_start"].first())
-            return days.dt.year * 12 + days.dt.month - 1
+            return month_of(days.dt)
         ranks = paid["origin"].astype(int)
         since = (paid["age"] + (ranks - ranks.max()) * self.period).max()
         return (self.years.now + 1 - since + (ranks - ranks.max()) * self.period).groupby(paid["origin"]).first()
@@ -140,7 +141,7 @@ class Gross:
         for back in range(CALENDAR_YEARS):
             year = self.years.current - back
             left = round(windows.get(back, np.nan) - earned.get(year, 0.0) * (1 - shares[year]), 4)
-            share = float(ratio(left, earned.get(year - 1, np.nan))) if left else 0.0
+            share = float(divide(left, earned.get(year - 1, np.nan))) if left else 0.0
             shares[year - 1] = share if self.years.run < 1 and 0 <= share <= 1 + 1e-6 else 1 - self.years.run
         return shares
 

@@ -8,7 +8,7 @@ from math import fsum, inf
 from typing import Any
 
 from cloture.core.names import match_name
-from cloture.core.period import Period
+from cloture.core.period import Period, month_of
 from cloture.reinsurance.treaty import Cover, Sliding, Treaty
 from cloture.settings.reinsurance import ReinsuranceSettings
 from cloture.settings.treaties import ExcessTerms, Layer, QuotaShare, Surplus, Terms
@@ -23,7 +23,7 @@ class TreatyYears:
 
     @property
     def now(self) -> int:
-        return self.period.year * 12 + self.period.month - 1
+        return month_of(self.period)
 
     def of(self, month: Any) -> Any:
         """The treaty year of a month, or of an array of months."""

@@ -10,11 +10,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from cloture.core.arrays import Floats
 from cloture.core.findings import Finding
 from cloture.core.names import fold
+from cloture.core.period import month_of
 from cloture.core.results import Result, Snapshot
 from cloture.core.text import Text
-from cloture.reinsurance.treaty import Floats
 from cloture.resources import query
 from cloture.steps.reinsurance.programme import Selection, TreatyYears
 from cloture.steps.triangles.as_at import Valuation, as_at, materialise, order_transactions
@@ -84,7 +85,7 @@ def read_list(site: Site, snapshot: Snapshot, years: TreatyYears, lines: Sequenc
     day, spelling = listed["accident_date"].dt, {fold(line): line for line in lines}
     rows = listed.assign(
         line=listed["line"].map(lambda name: spelling.get(fold(name), name)),
-        year=years.of(day.year * 12 + day.month - 1).astype(np.int64),
+        year=years.of(month_of(day)).astype(np.int64),
         years_back=0,
         paid=0.0,
         change=listed["incurred"],
@@ -116,7 +117,7 @@ def read(
     unvalued: list[int] = []
     if "valuations" in snapshots:
         dates = site.read(snapshots["valuations"])["date"]
-        months = set(dates.dt.year * 12 + dates.dt.month - 1)
+        months = set(month_of(dates.dt))
         unvalued = [back for back in range(1, depth + 1) if years.now - 12 * back not in months]
     tables["_unvalued"] = pd.DataFrame({"years_back": np.array(unvalued, np.int64)})
     return Result(tables=tables, findings=[_no_sum_insured(*row) for row in lacking])

@@ -7,9 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from cloture.reinsurance.treaty import Floats, ratio
+from cloture.core.arrays import Flags, Floats, divide
 from cloture.steps.reinsurance.gross import Gross
 
 _NO_PATTERN_TIME = 0.5
@@ -25,7 +24,7 @@ class Timing:
     times: Floats
     paid_share: Floats
     discount: Floats
-    borrowed: NDArray[np.bool_]
+    borrowed: Flags
 
 
 def timing(cells: pd.DataFrame, lines: Sequence[Gross], reserves: Floats) -> Timing:
@@ -49,12 +48,12 @@ def timing(cells: pd.DataFrame, lines: Sequence[Gross], reserves: Floats) -> Tim
         if gross.given.value("best_estimate.claims", gross.line) is not None or gross.starts.empty:
             discount[rows] = _factors(gross.table("claim_cash_flows", "time", "amount", "discounted"), times)
     paid = amounts.cumsum(axis=1)
-    return Timing(times, ratio(paid, paid[:, -1:]), discount, borrowed)
+    return Timing(times, divide(paid, paid[:, -1:]), discount, borrowed)
 
 
 def _balanced(flows: Floats, reserves: Floats) -> Floats:
     """Move flows between years so that each has its part of the reserve. No date's total changes."""
-    gaps = ratio(reserves, reserves.sum()) - ratio(flows.sum(axis=1), flows.sum())
+    gaps = divide(reserves, reserves.sum()) - divide(flows.sum(axis=1), flows.sum())
     return flows + np.outer(gaps, flows.sum(axis=0))
 
 

@@ -8,6 +8,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
+from cloture.core.arrays import Floats
 from cloture.core.names import fold
 from cloture.core.results import Result, company_totals
 from cloture.core.seeds import stream
@@ -17,7 +18,6 @@ from cloture.settings.reserving import Pair
 from cloture.steps.reserving.judgement import METHODS
 from cloture.steps.reserving.sheet import Sheet
 from cloture.steps.reserving.uncertainty import summarise
-from cloture.triangles.triangle import Floats
 
 _RESERVES = (*METHODS, "selected", "ultimate", "statutory", "booked")
 _STATUTORY = ("case_basis", "average_cost", "payment_pattern", "top_up", "loading", "late_claims", "surplus")

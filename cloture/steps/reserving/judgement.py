@@ -6,13 +6,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from cloture.core.arrays import Flags
 from cloture.core.errors import SettingsError
 from cloture.core.names import same_name
-from cloture.core.text import Text, as_text
+from cloture.core.text import Text, joined
 from cloture.reserving.diagnostics import calendar_months
 from cloture.reserving.wording import listed
 from cloture.settings.reserving import Choice, Exclusion, Factor, Judgement, Override, Tail
-from cloture.triangles.triangle import Flags, Triangle
+from cloture.triangles.triangle import Triangle
 
 
 def exclusions(triangle: Triangle, entries: Sequence[Exclusion]) -> Flags:
@@ -63,7 +64,7 @@ def in_words(entry: Judgement) -> Text:
             "Method for {origins}: {mix}",
             "Méthode pour {origins} : {mix}",
             origins=listed(entry.origins) if entry.origins else Text("all origins", "tous les exercices"),
-            mix=METHODS[entry.method] if entry.method else _joined(parts),
+            mix=METHODS[entry.method] if entry.method else joined(parts, fr=" ; "),
         )
     measure = Text("Paid", "Règlements") if entry.measure == "paid" else Text("Incurred", "Charges")
     return Text("{measure}: {what}", "{measure} : {what}", measure=measure, what=_on_a_triangle(entry))
@@ -71,17 +72,15 @@ def in_words(entry: Judgement) -> Text:
 
 def _on_a_triangle(entry: Exclusion | Factor | Tail) -> Text:
     if isinstance(entry, Factor):
-        values = _joined([Text("{f:.4f}", "{f:.4f}", f=value) for value in entry.factor])
+        values = joined([Text("{f:.4f}", "{f:.4f}", f=value) for value in entry.factor], fr=" ; ")
         return Text("factor from age {age} set to {f}", "facteur de l'âge {age} fixé à {f}", age=entry.age, f=values)
     if isinstance(entry, Tail):
         return Text(*_TAILS[entry.method], factor=entry.factor, oldest=entry.oldest)
     places = [("origin", "exercice", entry.origin), ("age", "âge", entry.age), ("year", "année", entry.calendar_year)]
-    named = _joined([Text(en + " {v}", fr + " {v}", v=str(value)) for en, fr, value in places if value is not None])
+    named = joined(
+        [Text(en + " {v}", fr + " {v}", v=str(value)) for en, fr, value in places if value is not None], fr=" ; "
+    )
     return Text("link ratios excluded ({named})", "coefficients exclus ({named})", named=named)
-
-
-def _joined(parts: Sequence[Text | str]) -> Text:
-    return Text(", ".join(as_text(p).en for p in parts), " ; ".join(as_text(p).fr for p in parts))
 
 
 def _column(triangle: Triangle, age: int, entry: Judgement) -> int:

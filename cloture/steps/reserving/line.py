@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cloture.core.arrays import Floats
 from cloture.core.errors import DataError, SettingsError
 from cloture.core.text import Text
 from cloture.curves.curve import Curve
@@ -19,7 +20,6 @@ from cloture.steps.reserving.judgement import METHODS, wrong
 from cloture.steps.reserving.methods import Methods, averaging_of, lacking
 from cloture.steps.reserving.sheet import Sheet
 from cloture.triangles.experience import PRIOR, Experience
-from cloture.triangles.triangle import Floats
 
 _ON_INCURRED = ("incurred_chain_ladder", "munich_incurred")
 _REFUSAL = (

@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from cloture.core.arrays import Floats
 from cloture.core.errors import NotApplicableError, SettingsError
 from cloture.core.findings import Finding
 from cloture.core.text import Text
@@ -22,7 +23,7 @@ from cloture.settings.reserving import Choice, Exclusion, Factor, LineChoices, O
 from cloture.steps.reserving.judgement import METHODS, chosen_factors, exclusions, rows_of
 from cloture.steps.reserving.pattern import Pattern, fit_pattern
 from cloture.triangles.experience import Experience
-from cloture.triangles.triangle import Floats, Triangle
+from cloture.triangles.triangle import Triangle
 
 _FAMILIES: dict[str, Family] = {"glm_odp": "odp", "glm_gamma": "gamma", "glm_lognormal": "lognormal"}
 

@@ -7,14 +7,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from cloture.core.arrays import Flags, Floats, divide
 from cloture.core.errors import NotApplicableError, SettingsError
 from cloture.core.findings import Finding
-from cloture.reserving.factors import Averaging, Development, develop, divide
+from cloture.reserving.factors import Averaging, Development, develop
 from cloture.reserving.payout import Payout
 from cloture.reserving.tails import close_with_charge, cubic_shares, fitted_tail
 from cloture.reserving.wording import warning
 from cloture.settings.reserving import TailChoice
-from cloture.triangles.triangle import Flags, Floats, Triangle
+from cloture.triangles.triangle import Triangle
 
 _FITTED_YEARS = 20
 _EVEN_YEARS = 5

@@ -14,7 +14,7 @@ from cloture.core.errors import NotApplicableError
 from cloture.core.findings import Finding
 from cloture.core.results import Figure, Result
 from cloture.core.rules import Rule
-from cloture.core.text import Text
+from cloture.core.text import Text, joined
 from cloture.reserving.wording import note, warning
 
 
@@ -59,7 +59,7 @@ class Sheet:
 
     def result(self) -> Result:
         for (why, expected), names in self._left_out.items():
-            what = Text(", ".join(name.en for name in names), ", ".join(name.fr for name in names))
+            what = joined(names)
             words = ("not_applicable", "Left out: {what}. {why}", "Non calculé : {what}. {why}")
             self.tell([(warning if expected else note)(*words, what=what, why=why)])
         return Result(self.figures, self.tables, list(dict.fromkeys(self.findings)), self.rules)

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
+from cloture.core.arrays import Floats, divide
 from cloture.core.seeds import stream
 from cloture.core.text import Text
 from cloture.curves.curve import Curve
 from cloture.reserving.bootstrap import bootstrap
 from cloture.reserving.dependence import tail_value
-from cloture.reserving.factors import divide
 from cloture.reserving.mack import mack
 from cloture.reserving.one_year import one_year_error
 from cloture.reserving.payout import Payments
@@ -17,7 +17,7 @@ from cloture.reserving.wording import note
 from cloture.steps.reserving.methods import Methods
 from cloture.steps.reserving.pattern import Pattern
 from cloture.steps.reserving.sheet import Sheet
-from cloture.triangles.triangle import Floats
+from cloture.triangles.experience import PRIOR
 
 LEVELS = (0.05, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99, 0.995)
 _BARS = 40
@@ -78,7 +78,7 @@ def simulated(
             sheet.put("bootstrap.mean", mean, origin)
             sheet.put("bootstrap.sd", row.std(ddof=1), origin)
         if experience.prior_reserve is not None:
-            sheet.put("bootstrap.mean", experience.prior_reserve, "prior")
+            sheet.put("bootstrap.mean", experience.prior_reserve, PRIOR)
         summarise(sheet, total, discounted)
         sheet.tell(run.findings)
     sheet.table("_line_draws", reserve=total, discounted=discounted)

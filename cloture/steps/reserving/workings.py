@@ -6,14 +6,14 @@ from contextlib import suppress
 
 import numpy as np
 
+from cloture.core.arrays import Floats, divide
 from cloture.core.errors import NotApplicableError
 from cloture.reserving.diagnostics import calendar_months, residuals
-from cloture.reserving.factors import Development, divide, ratio_moments
+from cloture.reserving.factors import Development, ratio_moments
 from cloture.reserving.wording import warning
 from cloture.steps.reserving.methods import Methods
 from cloture.steps.reserving.sheet import Sheet
 from cloture.triangles.experience import PRIOR
-from cloture.triangles.triangle import Floats
 
 _OLDER_UNRESERVED = warning(
     "prior_unreserved",

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from datetime import date
 
@@ -11,7 +11,7 @@ from cloture.core.findings import Finding
 from cloture.core.names import match_name, same_name
 from cloture.core.period import Period
 from cloture.core.results import Result, merge
-from cloture.core.text import Text
+from cloture.core.text import Text, joined
 from cloture.curves.curve import Curve
 from cloture.packs.solvency import load_regime
 from cloture.settings.company import Company
@@ -175,7 +175,7 @@ def _note_rules(trail: Trail, period: Period) -> None:
             "these inputs are not calculated and were not given, so the figures leave them out: {names}.",
             "ces données ne sont pas calculées et n'ont pas été fournies ; les chiffres n'en "
             "tiennent pas compte : {names}.",
-            names=_listed(missing),
+            names=joined(missing, "; ", " ; "),
         )
         lowers_capital = ("non_life_catastrophe", "health_catastrophe", "symmetric_adjustment", "mcr_floor")
         serious = any(trail.inputs.get(name, 0.0) is None for name in lowers_capital)
@@ -217,7 +217,3 @@ def _note_cover(trail: Trail, assessment: Assessment) -> None:
             "les données ne fournissent aucune assiette : le capital requis et le ratio ne sont pas publiés.",
         )
         trail.note("no_requirement", message, "warning")
-
-
-def _listed(names: Sequence[Text]) -> Text:
-    return Text("; ".join(name.en for name in names), " ; ".join(name.fr for name in names))

@@ -10,7 +10,7 @@ import pandas as pd
 from cloture.core.errors import SettingsError
 from cloture.core.findings import Finding, Severity
 from cloture.core.names import fold
-from cloture.core.period import Period
+from cloture.core.period import Period, month_of
 from cloture.core.results import Figure, Result
 from cloture.core.text import Text
 from cloture.curves.curve import Curve
@@ -79,7 +79,7 @@ def holdings_of(valued: Result) -> Holdings:
 
 def _years_to(days: pd.Series, period: Period) -> pd.Series:
     """Counted in months, so that an anniversary of the valuation date is a whole number of years."""
-    months = (days.dt.year - period.year) * 12 + days.dt.month - period.month
+    months = month_of(days.dt) - month_of(period)
     return (months + days.dt.day / days.dt.days_in_month - 1).astype(float) / 12
 
 

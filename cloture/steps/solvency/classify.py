@@ -10,7 +10,7 @@ import pandas as pd
 
 from cloture.core.errors import DataError
 from cloture.core.names import fold
-from cloture.core.text import Text
+from cloture.core.text import Text, joined
 from cloture.solvency.names import KINDS, UNRATED, currency_code
 
 _SYNONYMS = {
@@ -77,7 +77,7 @@ def refuse(rows: pd.DataFrame, why: Text | Callable[[Any], Text]) -> None:
     ]
     if len(rows) > _SHOWN:
         lines.append(Text("And {count:,} more rows.", "Et {count:,} autres lignes.", count=len(rows) - _SHOWN))
-    raise DataError(Text(" ".join(line.en for line in lines), " ".join(line.fr for line in lines)))
+    raise DataError(joined(lines, " "))
 
 
 def _read(assets: pd.DataFrame, column: str, reader: Callable[[str], Any], choices: str) -> pd.Series:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pandas as pd
 
-from cloture.core.names import fold, same_name
+from cloture.core.names import fold, look_up
 from cloture.core.results import Result
 from cloture.settings.solvency import LineTerms, SolvencySettings
 from cloture.solvency.cash_flows import CashFlows
@@ -32,7 +32,7 @@ _USUAL = {fold(name): segment for segment, names in SEGMENTS.items() for name in
 
 
 def terms_of(line: str, settings: SolvencySettings) -> LineTerms:
-    return next((terms for name, terms in settings.lines.items() if same_name(name, line)), LineTerms())
+    return look_up(line, settings.lines, LineTerms())
 
 
 def segment_of(line: str, settings: SolvencySettings) -> str | None:

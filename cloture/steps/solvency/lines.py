@@ -18,6 +18,7 @@ from cloture.solvency.cash_flows import CashFlows
 from cloture.solvency.names import UNRATED
 from cloture.solvency.position import ClaimsYear, Line, Reinsurer
 from cloture.steps.solvency.earlier import flows_of, rows_of, segment_of, terms_of
+from cloture.triangles.experience import PRIOR
 
 _UNNAMED = "(unnamed)"
 _RECENT_YEARS = 3
@@ -173,7 +174,7 @@ class LineReader:
         if cells is None or reserves is None:
             return ()
         ultimates = reserves.set_index("origin")["ultimate"]
-        origins = cells[cells["origin"].isin(ultimates.index) & (cells["origin"] != "prior")].drop_duplicates("origin")
+        origins = cells[cells["origin"].isin(ultimates.index) & (cells["origin"] != PRIOR)].drop_duplicates("origin")
         origins = origins.assign(number=pd.to_numeric(origins["origin"], errors="coerce"))
         origins = origins.sort_values(["origin_start", "number"], ascending=False)
         premiums = cells[cells["measure"] == "earned_premium"].set_index("origin")["value"]

@@ -8,9 +8,9 @@ from math import fsum
 import numpy as np
 import pandas as pd
 
+from cloture.core.arrays import Floats
 from cloture.core.findings import Finding
 from cloture.core.text import Text
-from cloture.valuation.flows import Floats
 from cloture.valuation.margins import Outcomes
 
 _FURTHEST_SCALE = 5.0
