@@ -8,12 +8,11 @@ from typing import Annotated, Literal
 from pydantic import Field, field_validator
 
 from cloture.core.names import fold
-from cloture.settings.base import Section, Words
+from cloture.settings.base import Amount, Section, Words
 
 Rate = Annotated[float, Field(gt=-0.1, lt=0.5)]
 Multiplier = Annotated[float, Field(gt=0, le=10)]
 Proportion = Annotated[float, Field(ge=0, lt=1)]
-Amount = Annotated[float, Field(ge=0)]
 
 
 class AnnuityStatutory(Section):
@@ -43,7 +42,7 @@ class AnnuityAssumptions(Section):
     remarriage_rate: Proportion = 0.0
     level_annuities: bool = False
     tax_rate: Proportion = 0.37
-    risk_margin: Proportion = 0.0
+    risk_margin_rate: Proportion = 0.0
 
 
 class AnnuityScenario(Section):
@@ -62,7 +61,7 @@ class AnnuitiesSettings(Section):
     benefits: Literal["morocco", "own"] = "morocco"
     orphan_end_age: int = Field(21, ge=1, le=130)
     assumed_accident_date: date | None = None
-    tolerance: Proportion = 0.005
+    relative_tolerance: Proportion = 0.005
     experience_months: int = Field(12, ge=1, le=240)
     statutory: AnnuityStatutory = Field(default_factory=lambda: AnnuityStatutory.model_validate({}))
     best_estimate: AnnuityAssumptions = Field(default_factory=lambda: AnnuityAssumptions.model_validate({}))

@@ -6,8 +6,8 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from cloture.settings.base import Section, Words
-from cloture.settings.treaties import Amount, Positive, Rate, Year
+from cloture.settings.base import Amount, Positive, Section, Words
+from cloture.settings.treaties import Rate, Year
 
 
 class LineModel(Section):
@@ -59,7 +59,7 @@ class StudySettings(Section):
     lines: tuple[Words, ...] | None = Field(
         default=None, min_length=1, description="Left out: every line that is priced"
     )
-    expenses: Rate = Field(default=0.25, description="A share of gross premium")
+    expense_ratio: Rate = Field(default=0.25, description="A share of gross premium")
     level: float = Field(default=0.995, ge=0.9, lt=1, description="Of the value at risk")
     cost_of_capital: Rate = 0.06
     capital: Amount | None = Field(default=None, description="Ruin is a loss above it")

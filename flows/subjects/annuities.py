@@ -64,11 +64,11 @@ def value(close: Close) -> None:
         claims=_part(close, "annuity_claims", CLAIMS),
         statutory=settings.statutory,
         orphan_end_age=settings.orphan_end_age,
-        tolerance=settings.tolerance,
+        tolerance=settings.relative_tolerance,
     )
     parts = [reserves]
     if fund["salary"].notna().any():
-        parts.append(close.run(tasks.recompute_annuities, **common, tolerance=settings.tolerance))
+        parts.append(close.run(tasks.recompute_annuities, **common, tolerance=settings.relative_tolerance))
     close.results["annuities"] = merge([*parts, *_project(close, reserves)])
     return None
 

@@ -154,7 +154,7 @@ def test_a_prospective_table(tmp_path, monkeypatch):
         '[annuities.best_estimate]\ntable = "prospective"\nrate = 0',
         annuitants=f"{HEAD}\nV,victim,1956-12-31,1\n",
     )
-    monkeypatch.setattr(life, "prospective_table", lambda running: None, raising=False)
+    monkeypatch.setattr(life, "prospective_table", lambda running: None)
     with pytest.raises(SettingsError, match="no prospective table"):
         close(tmp_path)
     rates = pd.DataFrame({"age": [70, 70, 71, 71], "year": [2026, 2027] * 2, "q": [0.9, 0.25, 0.5, 0.5]})
@@ -265,3 +265,13 @@ def test_another_countrys_fund_stays_level(tmp_path):
     assert "annuities.moroccan_basis" in codes(result)
     assert result.value("annuity.best_estimate") == approx(19.85529, abs=5e-6)
     assert {"annuities.no_survivor_rules", "annuities.past_end_age", "annuities.starts_later"} <= codes(result)
+
+
+@pytest.mark.parametrize(("tolerance", "differs"), [(0.01, True), (0.03, False)])
+def test_the_tolerance_and_the_risk_margin_are_shares(tmp_path, tolerance, differs):
+    booked = round(1.02 * 1.03 * RESERVES["victim"], 2)
+    rows = f"{HEAD},booked_reserve\nV,victim,1985-11-03,1000,{booked}\n"
+    settings = f"[annuities]\nrelative_tolerance = {tolerance}\nbest_estimate.risk_margin_rate = 0.1\n"
+    result = close(make_workspace(tmp_path, settings, annuitants=rows)).result
+    assert ("annuities.booked_differs" in codes(result)) == differs
+    assert result.value("annuity.lat_shortfall") == approx(1.1 * RESERVES["victim"] - booked, abs=0.02)

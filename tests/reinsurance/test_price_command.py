@@ -183,3 +183,8 @@ def test_thin_data_is_said(tmp_path, threshold, code):
 def test_parameters_for_a_misspelt_line_are_refused(tmp_path):
     with pytest.raises(SettingsError, match=r"lines\.motr: the data hold no line 'motr'"):
         priced(tmp_path, LAYER + MOTOR.replace("motor", "motr"), **book()[1])
+
+
+def test_the_study_takes_its_expenses_from_the_gross_premium(tmp_path):
+    result = priced(tmp_path, MOTOR.replace("3.9", "1e-9") + STUDY + "expense_ratio = 0.3\n")
+    assert result.value("retention.mean", None, "7000000") == pytest.approx((1 - 0.3 - 0.6512) * 690_281_594)

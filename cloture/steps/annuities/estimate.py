@@ -46,7 +46,7 @@ def best_estimate(model: Model, assumptions: AnnuityAssumptions, market: Result 
         },
     )
     carried = statutory | _totals(reserves, "annuity.booked")
-    adequacy = _adequacy(carried, estimate, assumptions.risk_margin)
+    adequacy = _adequacy(carried, estimate, assumptions.risk_margin_rate)
     return merge([valued, adequacy, caveats.of_best_estimate(model, assumptions, market)])
 
 
@@ -127,11 +127,11 @@ def _scenario(name: str, stated: dict, estimate: dict[Place, float], statutory: 
     )
 
 
-def _adequacy(carried: dict[Place, float], estimate: dict[Place, float], risk_margin: float) -> Result:
+def _adequacy(carried: dict[Place, float], estimate: dict[Place, float], margin_rate: float) -> Result:
     """The fund is tested as a whole: one line's surplus offsets another's shortfall."""
     lines = [place for place in estimate if place[0] is not None and place[1] is None]
     held = {place: carried[place] for place in lines} | {(None, None): sum(carried[place] for place in lines)}
-    required = {place: estimate[place] * (1 + risk_margin) for place in held}
+    required = {place: estimate[place] * (1 + margin_rate) for place in held}
     surplus = {place: held[place] - required[place] for place in held}
     shortfall = -surplus[None, None] if -surplus[None, None] > 1e-12 * required[None, None] else 0.0
     message = Text(

@@ -104,7 +104,7 @@ def _mean(
     own = portfolios.values()
     cost = (1 + loading) * fsum(portfolio.ceded(retention) for portfolio in own)
     retained = fsum(portfolio.retained(retention) for portfolio in own)
-    return cost, net_result(fsum(portfolio.premium for portfolio in own), cost, retained, settings.expenses)
+    return cost, net_result(fsum(portfolio.premium for portfolio in own), cost, retained, settings.expense_ratio)
 
 
 def _rows(
