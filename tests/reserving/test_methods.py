@@ -1,4 +1,4 @@
-"""Each method against a peer, a hand calculation or an identity."""
+"""Each method against a peer, plain arithmetic or an identity."""
 
 import numpy as np
 import pandas as pd

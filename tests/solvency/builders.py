@@ -1,4 +1,4 @@
-"""Small hand-made positions and earlier results."""
+"""Small made-up positions and earlier results."""
 
 import io
 from datetime import date

@@ -45,10 +45,10 @@ def test_the_manuals_own_pack_leads_a_close_with_a_pension_fund(tmp_path, monkey
     valuation, shocked = fund("life", "pension", project, 500)
     figures = Result([Figure("life.capital_at_risk", 0.0)])
     monkeypatch.setattr(life, "value", lambda run: run.results.update(life=merge([valuation, figures])))
-    monkeypatch.setattr(life, "revalue", lambda run, shocks, label: shocked["life"], raising=False)
+    monkeypatch.setattr(life, "revalue", lambda run, shocks, label: shocked["life"])
     manual = (resource("data").parent / "docs" / "solvency-packs.md").read_text(encoding="utf-8")
     (tmp_path / "rules" / "solvency").mkdir(parents=True)
-    (tmp_path / "rules" / "solvency" / "sbr_2026.toml").write_text(re.search(r"(?s)```ini\n(.*?)```", manual)[1])
+    (tmp_path / "rules" / "solvency" / "sbr_2026.toml").write_text(re.search(r"(?s)```toml rules\n(.*?)```", manual)[1])
     assets = ASSETS + "A1,Action,Ciments,50,MAD\n"
     result = close(
         make_workspace(tmp_path, '[solvency]\nregime = "sbr"\n', triangles=TRIANGLES, curve=CURVE, assets=assets)

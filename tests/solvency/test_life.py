@@ -1,4 +1,4 @@
-"""Annuities and the pension fund, from revaluations made by hand."""
+"""Annuities and the pension fund, from made-up revaluations."""
 
 from math import sqrt
 

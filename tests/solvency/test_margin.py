@@ -1,4 +1,4 @@
-"""The Moroccan and CIMA margins, by hand, in thousands."""
+"""The Moroccan and CIMA margins against plain arithmetic, in thousands."""
 
 from math import nan
 

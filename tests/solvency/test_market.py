@@ -1,4 +1,4 @@
-"""Each market charge against a calculation by hand."""
+"""Each market charge against an independent calculation."""
 
 from math import exp, hypot, log, sqrt
 

@@ -1,4 +1,4 @@
-"""The whole standard formula on small companies, by hand."""
+"""The whole standard formula on small companies, against plain arithmetic."""
 
 from dataclasses import replace
 from math import hypot, sqrt

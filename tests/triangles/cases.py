@@ -1,4 +1,4 @@
-"""Small triangles that tests type by hand, and a portfolio whose true reserve is known."""
+"""Small triangles for tests to type, and a portfolio whose true reserve is known."""
 
 import numpy as np
 import pandas as pd
