@@ -12,12 +12,12 @@ from markupsafe import Markup
 from cloture.core.findings import SEVERITIES, Finding
 from cloture.core.rules import Rule
 from cloture.core.text import Text
+from cloture.report.attention import SEVERITY
 from cloture.report.blocks import Label, Paragraph
 from cloture.report.formats import BLANK
 from cloture.report.grids import LINE, Cell, Grid
 from cloture.report.pack import Pack
 from cloture.report.render import Renderer
-from cloture.report.summary import SEVERITY
 
 STATUS = {
     "unverified": (Text("Unverified", "Non vérifiée"), "error"),
@@ -38,7 +38,7 @@ _CONVENTIONS = (
     Text(
         "The extracts are archived and checked before any calculation. An error stops the close unless a signed waiver "
         "covers it. Each floor, cap or fallback that a calculation applies is listed among the findings.",
-        "Les extractions sont archivées et contrôlées avant tout calcul. Une erreur arrête la clôture, sauf dérogation "
+        "Les extractions sont archivées et contrôlées avant tout calcul. Une erreur bloque l'arrêté, sauf dérogation "
         "signée. Chaque plancher, plafond ou valeur de repli appliqué par un calcul figure parmi les constats.",
     ),
     Text(
@@ -210,6 +210,8 @@ def _findings(renderer: Renderer, listed: Sequence[Finding]) -> Markup:
         "{n:,} more are in manifest.json.", "{n:,} autres figurent dans manifest.json.", n=len(listed) - len(rows)
     )
     head: list[Label] = [Text("Severity", "Gravité"), LINE, Text("Finding", "Constat"), "Code"]
+    if not any(finding.line for finding in listed):
+        head, rows = [head[0], *head[2:]], [[row[0], *row[2:]] for row in rows]
     return _table(renderer, "", head, rows, note if len(listed) > len(rows) else None)
 
 

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Label = Text | str
-Format = Literal["text", "money", "count", "ratio", "factor", "years", "date"]
+Format = Literal["text", "code", "money", "count", "ratio", "factor", "years", "date"]
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,8 @@ class Cards:
 class FigureTable:
     """Figures with a column per key, and a row per line (then the company) or per segment of `line` (then its total).
 
-    `rows="key"` lists the keys of `line` down the page instead. `labels` translates segments.
+    `rows="key"` lists the keys of `line` down the page instead. `labels` translates segments, and `only` picks some.
+    With `skip_nil`, rows of zeros are named in a note and not listed.
     """
 
     title: Text
@@ -41,6 +42,8 @@ class FigureTable:
     line: str | None = None
     row_title: Text | None = None
     labels: dict[str, Text] | None = None
+    only: Sequence[str] = ()
+    skip_nil: bool = False
 
 
 @dataclass(frozen=True)
@@ -54,7 +57,7 @@ class Field:
 class Table:
     """Rows of a published table. Text cells may be `Text`. Past `limit` rows, the page says how many it leaves out.
 
-    `totals` are the positions of the rows to set in bold.
+    `totals` are the positions of the rows to set in bold. A column of text that is blank throughout is left out.
     """
 
     title: Text
@@ -160,3 +163,10 @@ class Group:
 
 
 Block = Paragraph | Cards | FigureTable | Table | Heatmap | Plot | Bars | Waterfall | Tree | Group
+
+BY_LINE = Text("Detail by line", "Détail par branche")
+
+
+def fold(en: str, fr: str, *blocks: Block) -> Group:
+    """Detail that opens on a click, and is printed only once it is open."""
+    return Group(Text(en, fr), blocks, folded=True)

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from importlib import import_module
-from importlib.util import find_spec
 from string import ascii_uppercase
 from types import ModuleType
 
@@ -13,9 +12,10 @@ from markupsafe import Markup
 
 from cloture.core.text import Text
 from cloture.report import annexes, summary, trends
+from cloture.report.attention import attention
 from cloture.report.blocks import FigureTable
 from cloture.report.figures import Figures
-from cloture.report.formats import Style
+from cloture.report.formats import Style, in_words
 from cloture.report.pack import Pack
 from cloture.report.render import Renderer, page
 
@@ -80,7 +80,7 @@ def report_html(pack: Pack, files: Sequence[tuple[str, Text]] = ()) -> str:
         banner=summary.banner(pack),
         cards=renderer.macros.cards(cards) if cards else "",
         verdicts=summary.verdicts(pack, figures, style) if published else [],
-        attention=summary.attention(pack, figures, style),
+        attention=attention(pack, figures),
         overview=renderer.block(_BY_LINE) if published else "",
         sections=sections,
         ids={section.id for section in sections},
@@ -89,8 +89,7 @@ def report_html(pack: Pack, files: Sequence[tuple[str, Text]] = ()) -> str:
 
 
 def _subjects() -> Mapping[str, ModuleType]:
-    names = {name: f"cloture.report.sections.{name}" for name in SUBJECTS}
-    return {name: import_module(module) for name, module in names.items() if find_spec(module)}
+    return {name: import_module(f"cloture.report.sections.{name}") for name in SUBJECTS}
 
 
 def _sections(pack: Pack, renderer: Renderer) -> list[Section]:
@@ -126,6 +125,6 @@ def _dateline(pack: Pack, style: Style) -> Text:
     return Text(
         "Valuation at {day} · Amounts in {unit} unless stated",
         "Arrêté au {day} · Montants en {unit} sauf mention contraire",
-        day=style.day(pack.period.end, "d MMMM y"),
+        day=in_words(pack.period.end),
         unit=style.money_unit(),
     )

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -22,13 +22,23 @@ from cloture.settings.company import Company
 BLANK = "–"
 NUMERIC = ("money", "count", "ratio", "factor", "years")
 
-_FRENCH_SPACE = re.compile(" (?=[:;?!»])|(?<=«) |\u202f")
+_FRENCH_SPACE = re.compile(" (?=[:;?!»%])|(?<=«) |\u202f")
 _LOCALES = {"en": "en_GB", "fr": "fr_FR"}
 _PREFIXES = {1: Text("", ""), 10**3: Text("k", "k"), 10**6: Text("M", "M"), 10**9: Text("bn", "Md")}
 
 
 def is_blank(value: Any) -> bool:
     return value is None or value is pd.NA or value is pd.NaT or (isinstance(value, float) and math.isnan(value))
+
+
+def in_words(day: date) -> Text:
+    """A date for a sentence."""
+    return Text(*(format_date(day, "d MMMM y", _LOCALES[language]) for language in ("en", "fr")))
+
+
+def percent(level: str) -> Text:
+    """A probability that names a segment, with no idle decimal."""
+    return Text("{p:g}%", "{p:g}\u00a0%", p=float(level) * 100)
 
 
 def decimals_for(values: Iterable[Any], format: Format) -> int:
@@ -41,6 +51,11 @@ def decimals_for(values: Iterable[Any], format: Format) -> int:
         return 0
     usual = {"factor": 3, "money": 2}.get(format, 1)
     return min(8, max(usual, 1 - math.floor(math.log10(largest)))) if largest else usual
+
+
+@lru_cache(maxsize=2048)
+def _french(words: str) -> str:
+    return _FRENCH_SPACE.sub("\u00a0", words)
 
 
 @dataclass(frozen=True)
@@ -64,7 +79,9 @@ class Style:
     def say(self, label: Any) -> str:
         """Any label or text cell."""
         if isinstance(label, Text):
-            return _FRENCH_SPACE.sub("\u00a0", label.fr) if self.language == "fr" else label.en
+            return _french(label.fr) if self.language == "fr" else label.en
+        if type(label) is str:
+            return label
         if is_blank(label):
             return ""
         if isinstance(label, bool | np.bool_):
@@ -86,7 +103,9 @@ class Style:
             return "∞" if value > 0 else "−∞"
         decimals = decimals_for([value], format) if decimals is None else decimals
         if format == "ratio":
-            return self.digits(float(value) * 100, decimals, signed=signed) + self.say(Text("%", "\u00a0%"))
+            return self.digits(float(value) * 100, decimals, signed=signed) + (
+                "\u00a0%" if self.language == "fr" else "%"
+            )
         return self.digits(float(value), decimals, signed=signed, grouped=format != "years")
 
     def money_unit(self, divisor: float = 1) -> str:

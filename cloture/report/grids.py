@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,6 +25,7 @@ COMPANY = Text("Company", "Société")
 _USUAL, _FULL = 105, 150
 _MOST_HEAT_ROWS = 48
 _CORNER = 12
+_ENDS = ("opening", "closing")
 
 
 class Cell(NamedTuple):
@@ -45,7 +47,7 @@ class Grid:
     legend: Sequence[tuple[str, str, str]] = ()
     css: str = ""
 
-    @property
+    @cached_property
     def widths(self) -> list[int]:
         """The least width of each column: words wrap, numbers do not."""
         return [max(map(_least_width, column)) + 2 for column in zip(self.head, *self.rows, strict=False)]
@@ -78,9 +80,11 @@ def split_wide(grid: Grid) -> list[Grid]:
 def table_grid(table: Table, style: Style) -> Grid | None:
     if table.frame.empty:
         return None
-    shown = table.frame.head(table.limit)
+    shown = table.frame if len(table.frame) <= table.limit else table.frame.head(table.limit)
     columns = [_column(shown[_translated(field, table, style)].tolist(), field.format, style) for field in table.fields]
-    head = [Cell(style.say(field.title), "n" * (field.format in NUMERIC)) for field in table.fields]
+    filled = [at for at, column in enumerate(columns) if any(cell.text for cell in column)]
+    columns, fields = [columns[at] for at in filled], [table.fields[at] for at in filled]
+    head = [Cell(style.say(field.title), "n" * (field.format in NUMERIC)) for field in fields]
     note = Text(
         "The first {shown:,} rows of {all:,}; {left:,} are left out.",
         "Les {shown:,} premières lignes sur {all:,} ; {left:,} ne sont pas affichées.",
@@ -112,10 +116,17 @@ def figure_grid(table: FigureTable, figures: Figures, style: Style) -> Grid | No
         ]
         return Grid(style.say(table.title), [], listed, unit, css="list")
     rows = [[Cell(name), *cells] for (name, _, _), *cells in zip(places, *columns, strict=True)]
-    total = any(cell.figure for cell in rows[-1])
     head = [corner, *(Cell(style.say(key.label), "n") for key in keys)]
-    bold = [at for at, (_, _, segment) in enumerate(places) if segment in ("opening", "closing")]
-    return Grid(style.say(table.title), head, rows if total else rows[:-1], unit, bold + [len(rows) - 1] * total)
+    *body, last = zip(rows, places, strict=True)
+    nil = [row[0].text for row, (_, _, part) in body if table.skip_nil and part not in _ENDS and _is_nil(row)]
+    body = [(row, place) for row, place in body if row[0].text not in nil]
+    bold = [at for at, (_, (_, _, segment)) in enumerate(body) if segment in _ENDS]
+    rows, total = [row for row, _ in body], last[0]
+    alone = table.rows == "line" and len(rows) == 1 and _numbers(rows[0]) == _numbers(total)
+    if any(cell.figure for cell in total) and not alone:
+        rows, bold = [*rows, total], [*bold, len(rows)]
+    note = Text("Nil: {rows}.", "Sans effet : {rows}.", rows=" · ".join(nil)) if nil else None
+    return Grid(style.say(table.title), head, rows, unit, bold, note)
 
 
 def figure_cells(figures: Sequence[Figure | None], format: Format, style: Style) -> list[Cell]:
@@ -174,10 +185,19 @@ def _places(table: FigureTable, figures: Figures, style: Style) -> list[tuple[st
         return [*((line, line, None) for line in figures.lines(table.keys)), (style.say(COMPANY), None, None)]
     labels = table.labels or {}
     segments = figures.segments(table.keys, table.line) if table.rows == "segment" else []
+    segments = [segment for segment in segments if segment in table.only or not table.only]
     if all(re.match(r"\d{4}(Q\d|-\d\d)?$|prior$", segment) for segment in segments):
         segments.sort(key=lambda segment: (segment != "prior", segment))
     named = [(segment_name(labels.get(segment, segment), style), table.line, segment) for segment in segments]
     return [*named, ("Total", table.line, None)]
+
+
+def _is_nil(row: Sequence[Cell]) -> bool:
+    return not any(round(cell.figure.value, 2) for cell in row if cell.figure)
+
+
+def _numbers(row: Sequence[Cell]) -> list[str]:
+    return [cell.text for cell in row[1:]]
 
 
 def _translated(field: Field, table: Table, style: Style) -> str:
@@ -188,7 +208,7 @@ def _translated(field: Field, table: Table, style: Style) -> str:
 
 def _column(values: Sequence[Any], format: Format, style: Style) -> list[Cell]:
     if format not in NUMERIC:
-        return [Cell(style.say(value), "d" * (format == "date")) for value in values]
+        return [Cell(style.say(value), {"date": "d", "code": "code key"}.get(format, "")) for value in values]
     decimals = decimals_for([value for value in values if not isinstance(value, str | Text)], format)
     return [Cell(style.number(value, format, decimals), "n") for value in values]
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from cloture.core.text import Text
 from cloture.report import annexes
+from cloture.report.attention import attention
 from cloture.report.blocks import Block
 from cloture.report.document import Section
 from cloture.report.figures import Figures
@@ -26,7 +27,7 @@ def paper_html(pack: Pack, name: str, title: Text, blocks: Sequence[Block], *, d
         "Document de travail, hors arrêté · Montants en {unit} sauf mention contraire",
         unit=style.money_unit(),
     )
-    absent = ("run_id", "refused", "signable", "banner", "cards", "verdicts", "attention", "overview", "files")
+    absent = ("run_id", "refused", "signable", "banner", "cards", "verdicts", "overview", "files")
     return page(
         "report.html",
         style,
@@ -36,6 +37,7 @@ def paper_html(pack: Pack, name: str, title: Text, blocks: Sequence[Block], *, d
         month=month,
         kind=title,
         dateline=style.say(dateline),
+        attention=attention(pack, renderer.figures),
         sections=sections,
         ids={section.id for section in sections},
         **dict.fromkeys(absent, ""),

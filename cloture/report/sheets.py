@@ -19,6 +19,7 @@ from cloture.report.formats import Style, is_blank
 NUMBER_FORMATS = {"money": "#,##0.00", "count": "#,##0", "ratio": "0.00%", "factor": "0.0000", "years": "0.00"}
 
 _NAVY = "#16365C"
+_WIDEST = 90  # letters in a column: longer text wraps
 _LONGEST_NAME = 31
 _LONGEST_TEXT = 32_000
 _NUMBERS = (int, float, Decimal, np.integer, np.floating)
@@ -49,8 +50,9 @@ class Book:
     def title(self, size: int = 12) -> Any:
         return self.format(bold=True, font_color=_NAVY, font_size=size)
 
-    def header(self, align: str = "left") -> Any:
-        return self.format(bold=True, font_color="#FFFFFF", bg_color=_NAVY, align=align)
+    def header(self, align: str = "left", indent: int = 0) -> Any:
+        """An indent keeps a heading on the right clear of the filter's button."""
+        return self.format(bold=True, font_color="#FFFFFF", bg_color=_NAVY, align=align, indent=indent)
 
     def sheet(self, wanted: str) -> Any:
         """A new sheet, with the nearest name that Excel accepts and that is still free."""
@@ -64,11 +66,14 @@ class Book:
         sheet.set_paper(9)
         sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
+        sheet.set_footer("&L&A&R&P / &N")
         return sheet
 
     def put(self, sheet: Any, row: int, column: int, value: Any, format: Any = None) -> None:
         if type(value) is float and math.isfinite(value):
             sheet.write_number(row, column, value, format)
+        elif type(value) is str and not value.startswith("<r>"):
+            sheet.write_string(row, column, value[:_LONGEST_TEXT], format)
         elif is_blank(value):
             return
         elif isinstance(value, bool | np.bool_):
@@ -91,11 +96,12 @@ class Book:
         for column, (field, head) in enumerate(zip(frame.columns, heads or frame.columns, strict=True)):
             values = frame[field].tolist()
             usual = _number_format(str(field), values)
-            self.put(sheet, 0, column, str(head), self.header())
+            self.put(sheet, 0, column, str(head), self.header("right", 2) if usual else self.header())
             width = 12 if usual else max((len(str(value)) for value in values[:200]), default=0)
-            sheet.set_column(column, column, min(max(width + 2, len(str(head)) + 4, 18 * ("#" in usual)), 90))
+            sheet.set_column(column, column, min(max(width + 2, len(str(head)) + 4, 18 * ("#" in usual)), _WIDEST))
             each = formats.get(field) or [usual] * len(values)
-            made = {pattern: self.format(num_format=pattern) if pattern else None for pattern in dict.fromkeys(each)}
+            words = self.format(text_wrap=True) if width > _WIDEST else None
+            made = {pattern: self.format(num_format=pattern) if pattern else words for pattern in dict.fromkeys(each)}
             for row, (value, pattern) in enumerate(zip(values, each, strict=True), 1):
                 self.put(sheet, row, column, value, made[pattern])
         sheet.freeze_panes(1, 0)
@@ -113,7 +119,8 @@ def in_language(frame: pd.DataFrame, style: Style) -> pd.DataFrame:
 
 def _number_format(name: str, values: Sequence[Any]) -> str:
     """Tables carry no units, so the format follows the size of the numbers. Empty for a column that has none."""
-    sizes = [abs(float(v)) for v in values if isinstance(v, _NUMBERS) and not isinstance(v, bool) and math.isfinite(v)]
+    numeric = {kind for kind in set(map(type, values)) if issubclass(kind, _NUMBERS) and kind is not bool}
+    sizes = [abs(float(value)) for value in values if type(value) in numeric and math.isfinite(value)]
     if not sizes:
         return ""
     if name in ("debit", "credit"):

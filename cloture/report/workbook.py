@@ -10,19 +10,16 @@ import pandas as pd
 
 from cloture.catalogue import catalogue
 from cloture.core.text import Text
-from cloture.report.formats import Style
+from cloture.report.formats import Style, in_words
 from cloture.report.grids import LINE
 from cloture.report.pack import Pack, published_tables
 from cloture.report.sheets import NUMBER_FORMATS, Book, in_language
+from cloture.report.table_titles import TITLES
 
 MOST_ROWS = 2_000
 MOST_OFFENDING_ROWS = 100_000
 
-_ALWAYS_WHOLE = {
-    "journal": Text("Journal entries for the movement in provisions", "Écritures de variation des provisions"),
-    "findings": Text("Findings", "Constats"),
-    "rules": Text("Rules applied", "Règles appliquées"),
-}
+_ALWAYS_WHOLE = ("journal", "findings", "rules")
 _MEASURES = {
     "paid": Text("Paid, cumulative", "Règlements cumulés"),
     "incurred": Text("Incurred", "Charge dossier par dossier"),
@@ -141,22 +138,28 @@ def _triangle(book: Book, sheet: Any, top: int, measure: str, cells: pd.DataFram
 
 def _tables(book: Book, tables: Mapping[str, pd.DataFrame]) -> Iterator[_Entry]:
     """A table past the cap is left out whole: a sum over its first rows would be wrong, and nothing would show it."""
+    left_out = []
     for name in sorted(tables, key=lambda name: name not in _ALWAYS_WHOLE):
-        frame, file = tables[name], f"tables/{name}.parquet"
+        frame, title = tables[name], TITLES.get(name, name)
         if len(frame) > MOST_ROWS and name not in _ALWAYS_WHOLE:
-            why = Text("Over {n:,} rows: read {file}", "Plus de {n:,} lignes : voir {file}", n=MOST_ROWS, file=file)
-            yield _Entry(None, why, len(frame))
-        elif len(frame):
-            yield _Entry(
-                book.table(name, in_language(frame, book.style)).name, _ALWAYS_WHOLE.get(name, file), len(frame)
+            why = Text(
+                "{title}. Over {n:,} rows: read tables/{name}.parquet",
+                "{title}. Plus de {n:,} lignes : voir tables/{name}.parquet",
+                title=title,
+                n=MOST_ROWS,
+                name=name,
             )
+            left_out.append(_Entry(None, why, len(frame)))
+        elif len(frame):
+            yield _Entry(book.table(name, in_language(frame, book.style)).name, title, len(frame))
+    yield from left_out
 
 
 def _contents(book: Book, sheet: Any, pack: Pack, entries: list[_Entry]) -> None:
     facts = Text(
         "Valuation at {day} · Amounts in {unit} · Run {run}",
         "Arrêté au {day} · Montants en {unit} · Exécution {run}",
-        day=pack.period.end,
+        day=in_words(pack.period.end),
         unit=book.style.money_unit(),
         run=pack.manifest["run_id"],
     )
@@ -171,7 +174,7 @@ def _contents(book: Book, sheet: Any, pack: Pack, entries: list[_Entry]) -> None
             book.put(sheet, row, 0, Text("Not in this workbook", "Hors de ce classeur"), book.format(italic=True))
         book.put(sheet, row, 1, entry.about)
         book.put(sheet, row, 2, entry.rows, book.format(num_format="#,##0"))
-    for column, width in enumerate((34, 76, 10)):
+    for column, width in enumerate((30, 104, 10)):
         sheet.set_column(column, column, width)
     sheet.freeze_panes(4, 0)
     sheet.hide_gridlines(2)

@@ -56,20 +56,20 @@ def test_the_waterfall_shows_the_published_bridge_and_leaves_nothing_unexplained
     assert [read_number(amount, "en")[0] for amount in drawn] == [round(step) for step in steps if round(step, 2)]
 
 
-def test_printing_opens_the_folded_groups(demo, visit):
+def test_printing_leaves_folded_groups_out_and_says_so_unless_all_are_asked_for(demo, visit):
     page = visit(demo["en"] / "report.html", unfold=False)
-    folded = page.locator("#provenance details table")
-    assert not folded.is_visible()
-    page.evaluate("dispatchEvent(new Event('beforeprint'))")
-    assert folded.is_visible()
+    folded, heading, note = (
+        page.locator(css) for css in ("#provenance details table", "#provenance summary", ".abridged")
+    )
+    page.evaluate("() => { window.print = () => {}; }")
+    page.emulate_media(media="print")
+    assert (folded.is_visible(), heading.is_visible(), note.is_visible()) == (False, False, True)
+    page.locator("#whole").dispatch_event("click")
+    assert (folded.is_visible(), heading.is_visible(), note.is_visible()) == (True, True, False)
     page.evaluate("dispatchEvent(new Event('afterprint'))")
     assert not folded.is_visible()
-    page.click("#unfold")
+    page.locator("#unfold").dispatch_event("click")
     assert folded.is_visible()
-    page.evaluate("() => { window.print = () => {}; }")
-    page.click("#brief")
-    page.emulate_media(media="print")
-    assert not folded.is_visible()
 
 
 def test_the_index_links_every_run(demo, visit):

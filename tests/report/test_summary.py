@@ -4,10 +4,15 @@ from cloture.core.findings import Finding
 from cloture.core.period import Period
 from cloture.core.results import Figure, Result
 from cloture.core.rules import Rule
+from cloture.core.text import Text
 from cloture.report import summary
+from cloture.report.attention import attention
+from cloture.report.blocks import FigureTable
 from cloture.report.document import report_html
 from cloture.report.figures import Figures
 from cloture.report.formats import Style
+from cloture.report.grids import figure_grid
+from cloture.report.paper import paper_html
 from tests.report.gallery import words
 from tests.report.pages import make_pack
 
@@ -16,6 +21,10 @@ STYLE = Style("en", "MAD")
 
 def ask(question, pack):
     return question(pack, Figures(pack.result.figures), STYLE)
+
+
+def points_of(pack):
+    return attention(pack, Figures(pack.result.figures))
 
 
 def close_of(reserve, ratio):
@@ -62,7 +71,7 @@ def test_the_verdict_on_the_data(code, severity, word):
 def test_attention_leads_with_uncovered_capital_and_counts_what_it_leaves_out():
     findings = [Finding(f"a.{n}", words(str(n))) for n in range(9)] + [Finding("a.z", words("waiver"), "waived")]
     rules = [Rule("r", "s", "unverified"), Rule("q", "s", "legal_text")]
-    points = ask(summary.attention, make_pack(Result([Figure("solvency_ratio", 0.9)], findings=findings, rules=rules)))
+    points = points_of(make_pack(Result([Figure("solvency_ratio", 0.9)], findings=findings, rules=rules)))
     said = [point.message.en for point in points]
     assert said[0].startswith("Own funds do not cover")
     assert said[1] == "waiver"
@@ -72,8 +81,52 @@ def test_attention_leads_with_uncovered_capital_and_counts_what_it_leaves_out():
 
 def test_one_subject_s_warnings_do_not_crowd_out_another_s():
     findings = [Finding(code, words(code)) for code in [*(f"claims.{n}" for n in range(9)), "life.x", "solvency.x"]]
-    points = ask(summary.attention, make_pack(Result(findings=findings)))
+    points = points_of(make_pack(Result(findings=findings)))
     assert [point.message.en for point in points[:4]] == ["solvency.x", "claims.0", "life.x", "claims.1"]
+
+
+def test_a_shortfall_comes_before_a_model_s_diagnostic():
+    codes = ["solvency.x", "annuities.x", "annuities.inadequate"]
+    points = points_of(make_pack(Result(findings=[Finding(code, words(code)) for code in codes])))
+    assert (points[0].badge.fr, points[0].message.en) == ("Rentes", "annuities.inadequate")
+
+
+@pytest.mark.parametrize(
+    ("rest", "kept"),
+    [(". Book it.", ". Book it."), (". See table annuity_reserves. Book it.", "."), (": " + "a rule, " * 30, ".")],
+)
+def test_the_first_screen_leaves_identifiers_and_long_lists_to_the_annex(rest, kept):
+    fault = "The provision of the line is 1,234.5 short of the best estimate with its margin"
+    pack = make_pack(Result(findings=[Finding("valuation.x", Text(fault + rest, fault + rest))]))
+    (point,) = points_of(pack)
+    assert point.message.en == fault + kept
+    assert bool(point.more) == (rest != kept)
+    assert fault + rest in report_html(pack)
+
+
+def test_adequate_claims_do_not_hide_deficient_annuities():
+    figures = [Figure("lat.surplus", 9), Figure("annuity.statutory", 50), Figure("annuity.lat_surplus", -1)]
+    assert [verdict.tone for verdict in ask(summary.verdicts, make_pack(Result(figures)))[2:]] == ["good", "error"]
+
+
+def test_a_working_paper_shows_its_warnings_and_vouches_for_no_check():
+    warned = make_pack(Result(findings=[Finding("pricing.poor_fit", words("x"))]))
+    assert "What needs attention" in paper_html(warned, "pricing", words("Price"), [])
+    assert "No check failed" not in paper_html(make_pack(), "pricing", words("Price"), [])
+
+
+def test_nil_steps_are_named_and_a_nil_opening_stays():
+    steps = {"opening": 0, "scope": 0, "payments": -0.4, "new_claims": 5.4, "closing": 5}
+    figures = Figures(Figure("movement.reserve", amount, segment=step) for step, amount in steps.items())
+    grid = figure_grid(FigureTable(words("x"), ["movement.reserve"], "segment", skip_nil=True), figures, STYLE)
+    assert [row[0].text for row in grid.rows] == ["opening", "payments", "new_claims", "closing"]
+    assert (grid.totals, grid.note.en) == ([0, 3], "Nil: scope.")
+
+
+@pytest.mark.parametrize(("company", "rows"), [(7, ["motor"]), (8, ["motor", "Company"])])
+def test_the_company_s_row_does_not_repeat_its_only_line(company, rows):
+    figures = Figures([Figure("paid", 7, "motor"), Figure("paid", company)])
+    assert [row[0].text for row in figure_grid(FigureTable(words("x"), ["paid"]), figures, STYLE).rows] == rows
 
 
 def test_the_annexes_hold_judgement_rules_and_what_was_skipped():

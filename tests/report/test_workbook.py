@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from cloture.core.results import Figure, Result
+from cloture.report.table_titles import TITLES
 from cloture.report.workbook import MOST_ROWS, write_workbook
 from tests.report.pages import make_pack
 
@@ -32,6 +33,12 @@ def test_the_demo_workbook_holds_every_figure_and_links_every_sheet(demo):
     links = [cell.hyperlink.location for cell in book["Contents"]["A"] if cell.hyperlink]
     assert links == [f"'{name}'!A1" for name in book.sheetnames[1:]]
     assert all(sheet.freeze_panes for sheet in book)
+
+
+def test_the_contents_describe_every_table_in_the_company_s_language(demo, tmp_path):
+    assert {path.stem for path in demo["en"].glob("tables/*.parquet")} - set(TITLES) == {"triangles"}
+    book = workbook(tmp_path, company='language = "fr"', curve=pd.DataFrame({"maturity": [1]}))
+    assert list(book["Sommaire"].values)[-1] == ("curve", "Courbe des taux", 1)
 
 
 def test_a_triangle_is_a_triangle_and_unknown_is_not_zero(tmp_path):
@@ -63,4 +70,4 @@ def test_a_huge_table_is_left_out_and_the_contents_say_where_it_is(tmp_path):
     huge = pd.DataFrame({"n": range(MOST_ROWS + 1)})
     book = workbook(tmp_path, huge=huge, journal=huge, _private=huge.head(1))
     assert book.sheetnames == ["Contents", "Figures", "journal"]
-    assert list(book["Contents"].values)[-1][1:] == ("Over 2,000 rows: read tables/huge.parquet", MOST_ROWS + 1)
+    assert list(book["Contents"].values)[-1][1:] == ("huge. Over 2,000 rows: read tables/huge.parquet", MOST_ROWS + 1)

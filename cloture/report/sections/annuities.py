@@ -6,6 +6,7 @@ import pandas as pd
 
 from cloture.core.text import Text
 from cloture.report.blocks import (
+    BY_LINE,
     Axis,
     Bars,
     Block,
@@ -18,6 +19,7 @@ from cloture.report.blocks import (
     Series,
     Table,
     Waterfall,
+    fold,
 )
 from cloture.report.pack import Pack
 
@@ -48,7 +50,7 @@ _FREQUENCIES = {
     12: Text("monthly", "mensuels"),
 }
 _TIMINGS = {"arrears": Text("in arrears", "à terme échu"), "advance": Text("in advance", "d'avance")}
-_RELATION = Text("Relation", "Lien de parenté")
+_RELATION = Text("Beneficiaries", "Bénéficiaires")
 _YEAR = Text("Years after the valuation date", "Années après l'arrêté")
 _ANNUITANT = Field("annuitant_id", Text("Annuitant", "Rentier"))
 _RECOMPUTED, _DIFFERENCE = Text("Recomputed", "Recalculé"), Field("difference", Text("Difference", "Écart"), "money")
@@ -60,27 +62,30 @@ def blocks(pack: Pack) -> list[Block]:
     if "annuity_assumptions" not in tables:
         return []
     lines = list(pack.result.by_line("annuity.statutory"))
-    value_title = Text("Reserve and best estimate by relation", "Provision et meilleure estimation par lien de parenté")
+    value_title = Text(
+        "Reserve and best estimate by kind of beneficiary",
+        "Provision et meilleure estimation par catégorie de bénéficiaires",
+    )
     by_line = [Group(line, [_by_relation(value_title, *_MARGIN, line=line)], folded=True) for line in lines]
     return [
         Cards(_keys("statutory", "best_estimate", "security_margin", "count")),
         Paragraph(_bases(tables["annuity_basis"].iloc[0], tables["annuity_assumptions"].iloc[0])),
         _by_relation(value_title, *_MARGIN, "duration"),
-        _by_relation(
-            Text("The annuitants, and the booked reserve", "Les rentiers et la provision comptabilisée"),
-            *("count", "mean_age", "annual_amount", "booked", "booked_difference"),
-        ),
         FigureTable(
             Text("Adequacy test", "Test de suffisance"),
             _keys("lat_carried", "lat_required", "lat_surplus", "lat_shortfall"),
         ),
         *_movement(pack),
-        *_scenarios(pack),
-        *_run_off(tables["annuity_profit_and_loss"]),
-        *_deaths(pack),
+        _by_relation(
+            Text("The annuitants, and the booked reserve", "Les rentiers et la provision comptabilisée"),
+            *("count", "mean_age", "annual_amount", "booked", "booked_difference"),
+        ),
+        fold("Other tables and rates", "Autres tables et autres taux", *_scenarios(pack)),
+        fold("Mortality experience", "Mortalité observée", *_deaths(pack)),
+        fold("Projected profit and loss", "Compte de résultat projeté", *_run_off(tables["annuity_profit_and_loss"])),
         *_differences(pack),
-        Group(Text("Annuity factors", "Francs de rente"), [_factors(tables["annuity_factors"])], folded=True),
-        *(by_line if len(lines) > 1 else ()),
+        fold("Annuity factors", "Francs de rente", _factors(tables["annuity_factors"])),
+        Group(BY_LINE, by_line if len(lines) > 1 else []),
     ]
 
 
@@ -124,9 +129,9 @@ def _movement(pack: Pack) -> list[Block]:
                 "How the statutory reserve moved since the last close",
                 "Variation de la provision depuis le dernier arrêté",
             ),
-            (Text("Last close", "Arrêté précédent"), steps["opening"]),
+            (Text("Opening", "Ouverture"), steps["opening"]),
             [(label, steps[name]) for name, label in _STEPS.items() if steps[name]],
-            (Text("This close", "Cet arrêté"), steps["closing"]),
+            (Text("Closing", "Clôture"), steps["closing"]),
         )
     ]
 
@@ -155,7 +160,10 @@ def _scenarios(pack: Pack) -> list[Block]:
             fields,
         ),
         Table(
-            Text("Margin rate by scenario and relation", "Taux de marge par scénario et lien de parenté"),
+            Text(
+                "Margin rate by scenario and kind of beneficiary",
+                "Taux de marge par scénario et catégorie de bénéficiaires",
+            ),
             rates.reindex(totals["scenario"]).reset_index(),
             [scenario, *(Field(name, label, "ratio") for name, label in _RELATIONS.items() if name in rates)],
         ),
@@ -189,17 +197,8 @@ def _run_off(years: pd.DataFrame) -> list[Block]:
             Axis(Text("Amount", "Montant")),
             [Series(amounts[name], times, years[name].tolist()) for name in ("annuities", "profit")],
         ),
-        Group(
-            Text("Projected profit and loss", "Compte de résultat projeté"),
-            [
-                Table(
-                    Text("The whole fund, to extinction", "Ensemble du fonds, jusqu'à extinction"),
-                    years,
-                    fields,
-                    len(years),
-                )
-            ],
-            folded=True,
+        Table(
+            Text("The whole fund, to extinction", "Ensemble du fonds, jusqu'à extinction"), years, fields, len(years)
         ),
     ]
 
@@ -258,4 +257,5 @@ def _factors(factors: pd.DataFrame) -> Table:
         "The value of 1 a year; statutory factors hold the loading",
         "Valeur de 1 par an ; les francs réglementaires sont chargés",
     )
+    factors = factors.assign(statutory_orphan=factors["statutory_orphan"].where(factors["statutory_orphan"] > 0))
     return Table(title, factors, fields, len(factors))

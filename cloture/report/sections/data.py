@@ -9,6 +9,7 @@ from cloture.intake.validation.checks import RISKS, listed_checks
 from cloture.report.blocks import Block, Field, FigureTable, Group, Paragraph, Table
 from cloture.report.pack import Pack
 from cloture.report.sections.data_claims import LINE, amounts, company_or_line, portfolio, sampling, table_of
+from cloture.report.summary import data_findings
 
 TITLE = Text("Data and checks", "Données et contrôles")
 
@@ -22,7 +23,20 @@ _STATUSES = {
     "waived": Text("Waived", "Dérogation"),
     "warning": Text("Warns", "Alerte"),
     "passed": Text("Passed", "Conforme"),
-    "not_run": Text("No data", "Sans données"),
+    "not_run": Text("No\u00a0data", "Sans\u00a0données"),
+}
+_COUNTS = {
+    "error": ("{n} blocking", "{n} en blocage"),
+    "waived": ("{n} waived", "{n} en dérogation"),
+    "warning": ("{n} with a warning", "{n} en alerte"),
+    "passed": ("{n} passed", "{n} sans anomalie"),
+    "not_run": ("{n} with no data to work on", "{n} sans données à contrôler"),
+}
+_SIGNS = {
+    ",": Text("Comma", "Virgule"),
+    ";": Text("Semicolon", "Point-virgule"),
+    ".": Text("Point", "Point"),
+    "\t": Text("Tab", "Tabulation"),
 }
 _EFFECTS = {"kept": Text("Kept", "Conservées"), "set_aside": Text("Set aside", "Écartées"), "none": "–"}
 _MEASURES = {
@@ -52,8 +66,9 @@ def blocks(pack: Pack) -> list[Block]:
         (Text("Risk and control map", "Cartographie des risques et des contrôles"), _control_map(checks), True),
     ]
     return [
-        *amounts(pack),
         *_checks(checks),
+        *_other_warnings(pack, checks),
+        *amounts(pack),
         *(Group(title, inner, folded) for title, inner, folded in groups if inner),
     ]
 
@@ -72,23 +87,19 @@ def _labelled(checks: pd.DataFrame) -> pd.DataFrame:
 def _checks(checks: pd.DataFrame) -> list[Block]:
     if checks.empty:
         return []
-    summary = Text(
-        "Of {all} checks: {passed} passed, {error} blocking, {waived} waived, {warning} with a warning, and "
-        "{not_run} with no data to work on.",
-        "Sur {all} contrôles : {passed} sans anomalie, {error} en blocage, {waived} en dérogation, {warning} en "
-        "alerte et {not_run} sans données à contrôler.",
-        all=len(checks),
-        **{status: int((checks["status"] == status).sum()) for status in _STATUSES},
-    )
+    counts = checks["status"].value_counts()
+    parts = [Text(*words, n=int(counts[status])) for status, words in _COUNTS.items() if status in counts]
+    listed = Text(", ".join(part.en for part in parts), ", ".join(part.fr for part in parts))
+    summary = Text("Of {n} checks: {listed}.", "Sur {n} contrôles : {listed}.", n=len(checks), listed=listed)
     failed = _labelled(checks[checks["rows"] > 0])
     waived = failed[failed["status"] == "waived"]
-    name, cases = Field("check", _CHECK), Field("cases", _CASES, "count")
+    name, cases = Field("check", _CHECK, "code"), Field("cases", _CASES, "count")
     return [
         Paragraph(summary),
         Table(
             Text("Checks that failed", "Contrôles en anomalie"),
             failed,
-            [name, Field("fault", Text("What is wrong", "Anomalie")), Field("outcome", _OUTCOME), cases],
+            [Field("fault", Text("What is wrong", "Anomalie")), Field("outcome", _OUTCOME), cases, name],
             limit=200,
         ),
         Table(
@@ -106,6 +117,15 @@ def _checks(checks: pd.DataFrame) -> list[Block]:
     ]
 
 
+def _other_warnings(pack: Pack, checks: pd.DataFrame) -> list[Block]:
+    """Those that count in the verdict on the data, and come from no check."""
+    listed = set(checks.get("check", ()))
+    found = [f for f in data_findings(pack) if f.severity == "warning" and f.code not in listed]
+    frame = pd.DataFrame({"line": [f.line for f in found], "message": [f.message for f in found]})
+    fields = [*[Field("line", LINE)] * any(f.line for f in found), Field("message", Text("Finding", "Constat"))]
+    return [Table(Text("Other warnings on the data", "Autres alertes sur les données"), frame, fields)]
+
+
 def _files(pack: Pack) -> list[Block]:
     files, read, account = (table_of(pack, name) for name in ("files_read", "rows_reconciled", "reconciliation"))
     found: list[Block] = []
@@ -119,6 +139,9 @@ def _files(pack: Pack) -> list[Block]:
             Field("rows", Text("Rows", "Lignes"), "count"),
             Field("columns", Text("Columns mapped", "Colonnes associées")),
         ]
+        files = files.assign(
+            **{name: [_SIGNS.get(sign, sign) for sign in files[name]] for name in ("delimiter", "decimal")}
+        )
         found.append(Table(Text("How each file was read", "Lecture de chaque fichier"), files, fields, limit=200))
     if len(read):
         parts = {"read": Text("Read", "Lus"), "kept": Text("Kept", "Gardés"), "set_aside": _SET_ASIDE}
@@ -211,9 +234,9 @@ def _control_map(checks: pd.DataFrame) -> list[Block]:
     )
     shown = _labelled(checks[~routine | (checks["rows"] > 0)])
     fields = [
-        Field("check", _CHECK),
         Field("fault", Text("Looks for", "Anomalie cherchée")),
         Field("outcome", _OUTCOME),
+        Field("check", _CHECK, "code"),
     ]
     note = Text(
         "Each check is listed under the risk that it covers. Every extract is also checked for having rows, its "

@@ -5,7 +5,7 @@ from __future__ import annotations
 import pandas as pd
 
 from cloture.core.text import Text
-from cloture.report.blocks import Bars, Block, Field, FigureTable, Group, Label, Paragraph, Table
+from cloture.report.blocks import Bars, Block, Field, FigureTable, Group, Label, Paragraph, Table, fold
 from cloture.report.pack import Pack
 
 LINE = Text("Line", "Branche")
@@ -76,7 +76,8 @@ def portfolio(pack: Pack) -> list[Block]:
     by_line = Table(
         title, totals.assign(line=company_or_line(totals)), [Field("line", LINE), *_STATISTICS], totals=[-1]
     )
-    return [by_line, _size_chart(company[company["breakdown"] == "size"]), *details]
+    breakdown = fold("Open claims by kind, year and size", "Dossiers par nature, exercice et tranche", *details)
+    return [by_line, _size_chart(company[company["breakdown"] == "size"]), breakdown]
 
 
 def _breakdowns(rows: pd.DataFrame) -> list[Block]:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from cloture.core.text import Text
-from cloture.report.blocks import Bars, Block, Field, FigureTable, Group, Paragraph, Table, Waterfall
+from cloture.report.blocks import BY_LINE, Bars, Block, Field, FigureTable, Group, Paragraph, Table, Waterfall, fold
+from cloture.report.formats import in_words
 from cloture.report.pack import Pack
 
 TITLE = Text("Movement since the last close", "Variation depuis le dernier arrêté")
@@ -43,20 +44,20 @@ def blocks(pack: Pack) -> list[Block]:
     shown: list[Block] = []
     if lines:
         shown += [_introduction(pack), *_waterfall(pack, None), _steps(None)]
-        shown.append(
-            Group(
-                Text("Run-off", "Liquidation des exercices antérieurs"),
-                [*_gains(pack), _run_off(None), *_claims(pack, None)],
-            )
-        )
+        chart = _gains(pack)
+        table = fold("Run-off by origin", "Liquidation par exercice", _run_off(None)) if chart else _run_off(None)
+        title = Text("Run-off", "Liquidation des exercices antérieurs")
+        shown.append(Group(title, [*chart, *_claims(pack, None), table]))
     if pack.result.by_segment(_IFRS17[0]):
         shown.append(Group("IFRS 17", [_reconciliation(None)]))
     if "journal" in pack.result.tables and len(pack.result.tables["journal"]):
         shown.append(Group(Text("Journal entries", "Écritures comptables"), [_journal(pack)], folded=bool(lines)))
-    for line in lines if len(lines) > 1 else ():
-        detail = [*_waterfall(pack, line), _steps(line), _run_off(line), _reconciliation(line), *_claims(pack, line)]
-        shown.append(Group(line, detail, folded=True))
-    return shown
+    return [*shown, Group(BY_LINE, [_line(pack, line) for line in lines if len(lines) > 1])]
+
+
+def _line(pack: Pack, line: str) -> Group:
+    detail = [*_waterfall(pack, line), _steps(line), _run_off(line), _reconciliation(line), *_claims(pack, line)]
+    return Group(line, detail, folded=True)
 
 
 def _introduction(pack: Pack) -> Paragraph:
@@ -67,7 +68,7 @@ def _introduction(pack: Pack) -> Paragraph:
             "Provisions pour sinistres depuis le {day}, brutes de réassurance. Les nouveaux sinistres et la "
             "réestimation appliquent les paramètres de l'arrêté précédent aux données actuelles ; les hypothèses, le "
             "jugement et la courbe sont ensuite modifiés tour à tour.",
-            day=pack.earlier[-1][0].end,
+            day=in_words(pack.earlier[-1][0].end),
         )
     )
 
@@ -85,7 +86,7 @@ def _waterfall(pack: Pack, line: str | None) -> list[Block]:
 
 def _steps(line: str | None) -> FigureTable:
     title = Text("Analysis of change", "Analyse de la variation")
-    return FigureTable(title, _BRIDGES, "segment", line, Text("Step", "Étape"), _STEPS)
+    return FigureTable(title, _BRIDGES, "segment", line, Text("Step", "Étape"), _STEPS, skip_nil=True)
 
 
 def _gains(pack: Pack) -> list[Block]:
@@ -110,7 +111,7 @@ def _reconciliation(line: str | None) -> FigureTable:
     title = Text(
         "Reconciliation of the liability for incurred claims", "Rapprochement du passif au titre des sinistres survenus"
     )
-    return FigureTable(title, _IFRS17, "segment", line, labels=_STEPS)
+    return FigureTable(title, _IFRS17, "segment", line, labels=_STEPS, skip_nil=True)
 
 
 def _claims(pack: Pack, line: str | None) -> list[Block]:
@@ -134,10 +135,10 @@ def _claims(pack: Pack, line: str | None) -> list[Block]:
 def _journal(pack: Pack) -> Table:
     fields = [
         _LINE,
-        Field("account", Text("Account", "Compte")),
         Field("label", Text("Label", "Libellé")),
         Field("debit", Text("Debit", "Débit"), "money"),
         Field("credit", Text("Credit", "Crédit"), "money"),
+        Field("account", Text("Account", "Compte"), "code"),
     ]
     title = Text(
         "Movement in provisions; the workbook has the cents",

@@ -7,7 +7,7 @@ import pandas as pd
 from cloture.catalogue import catalogue
 from cloture.core.results import Result
 from cloture.core.text import Text
-from cloture.report.blocks import Axis, Block, Cards, Field, FigureTable, Group, Paragraph, Plot, Series, Table
+from cloture.report.blocks import Axis, Block, Cards, Field, FigureTable, Group, Paragraph, Plot, Series, Table, fold
 from cloture.report.pack import Pack
 from cloture.steps.reinsurance.fit import NAMES
 
@@ -29,7 +29,7 @@ _MODEL = (
 )
 _ROUTES = Text(
     "Prices are for 100% of each layer. The closed form leaves out annual terms and reinstatement premiums; the other "
-    "routes allow for them. The burning cost rests on past years alone, and the other three on one model of the "
+    "methods allow for them. The burning cost rests on past years alone, and the other three on one model of the "
     "losses.",
     "Les prix portent sur 100 % de chaque tranche. La formule fermée ignore les clauses annuelles et les primes de "
     "reconstitution ; les autres méthodes en tiennent compte. Le burning cost ne repose que sur le passé, les trois "
@@ -45,8 +45,13 @@ def blocks(pack: Pack) -> list[Block]:
     model = FigureTable(
         Text("The model of each line", "Le modèle de chaque branche"), [f"xl.model.{key}" for key in _MODEL]
     )
-    fits = [Group(line, fit, folded=True) for line in lines if (fit := _fit(result.select(line=line)))]
-    return [*_layers(result), model, *fits, *_study(pack)]
+    fits = [
+        Group(line, fit, folded=True)
+        for line in lines
+        if (fit := _fit(result.select("xl_fits", "xl_plots", line=line)))
+    ]
+    layers = Group(Text("Price of the layers", "Tarif des tranches"), _layers(result))
+    return [layers, *_study(pack), fold("Models of the losses", "Modèles de sinistres", model, *fits)]
 
 
 def _layers(result: Result) -> list[Block]:
@@ -54,12 +59,12 @@ def _layers(result: Result) -> list[Block]:
         return []
     tables = (
         (
-            Text("Pure premium by four routes", "Prime pure selon quatre méthodes"),
-            "burning_cost closed_form fft simulated simulation_error",
-        ),
-        (
             Text("The premium paid against the price", "La prime payée face au prix"),
             "hits pure_premium loaded_premium premium_paid paid_over_pure",
+        ),
+        (
+            Text("Pure premium by four methods", "Prime pure selon quatre méthodes"),
+            "burning_cost closed_form fft simulated simulation_error",
         ),
         (
             Text("Rates on subject premium", "Taux sur l'assiette"),
@@ -143,7 +148,7 @@ def _study(pack: Pack) -> list[Block]:
         "measured at {level:.1%}, and capital costs {cost:.1%} a year. A negative value at risk is a profit even in "
         "that year. Where the variance does not exist, the deviation shown is only the sample's.",
         "Chaque priorité est essayée sur les mêmes {years:,} années simulées, avant traités proportionnels. Le risque "
-        "est mesuré à {level:.1%} et le capital coûte {cost:.1%} par an. Une valeur en risque négative est un bénéfice "
+        "est mesuré à {level:.1%} et le capital coûte {cost:.1%} par an. Une VaR négative est un bénéfice "
         "même cette année-là. Quand la variance n'existe pas, l'écart type affiché n'est que celui de l'échantillon.",
         years=settings.simulations,
         level=settings.level,
@@ -157,17 +162,20 @@ def _study(pack: Pack) -> list[Block]:
     risks = _fields(
         "value_at_risk", "tail_value_at_risk", *["ruin_probability"] * (settings.capital is not None), "after_capital"
     )
+    by_line = [Group(str(line), _line_study(rows), folded=True) for line, rows in table.groupby("line", sort=False)]
     shown: list[Block] = [
         Cards(("retention.recommended",)),
         Paragraph(about),
         _risk_and_return(company),
-        _moments(Text("Mean and deviation of the net result", "Moyenne et écart type du résultat net"), company),
         Table(
             Text("Bad years, and the cost of capital", "Mauvaises années et coût du capital"),
             company,
             [*risks, *verdict],
         ),
-        *(Group(str(line), _line_study(rows), folded=True) for line, rows in table.groupby("line", sort=False)),
+        _moments(
+            Text("Mean and standard deviation of the net result", "Moyenne et écart type du résultat net"), company
+        ),
+        fold("Retentions by line", "Priorités par branche", *by_line),
     ]
     return [Group(Text("Retention study", "Étude de rétention"), shown)]
 
@@ -200,12 +208,19 @@ def _option(retention: float) -> Text:
 
 
 def _risk_and_return(company: pd.DataFrame) -> Plot:
+    """Going without cover is left to the tables when it is so much riskier that the retentions would overlap."""
+    title = Text("Risk and return of each retention", "Risque et rendement de chaque priorité")
+    risk, covered = company["tail_value_at_risk"], company["retention"].notna()
+    spread = risk[covered].max() - risk[covered].min()
+    if risk.max() - risk.min() > 5 * spread > 0 and company["recommended"][covered].any():
+        title = Text("{t} (no cover is off the scale)", "{t} (« sans couverture » est hors échelle)", t=title)
+        company = company[covered]
     groups = (
         (Text("Studied", "Étudiée"), company[~company["recommended"]]),
         (Text("Recommended", "Recommandée"), company[company["recommended"]]),
     )
     return Plot(
-        Text("Risk and return of each retention", "Risque et rendement de chaque priorité"),
+        title,
         Axis(catalogue()["retention.tail_value_at_risk"].label),
         Axis(catalogue()["retention.mean"].label),
         [

@@ -6,7 +6,8 @@ import numpy as np
 
 from cloture.core.results import Result
 from cloture.core.text import Text
-from cloture.report.blocks import Axis, Block, FigureTable, Group, Paragraph, Plot, Series
+from cloture.report.blocks import BY_LINE, Axis, Block, Cards, FigureTable, Group, Paragraph, Plot, Series
+from cloture.report.formats import percent
 from cloture.report.pack import Pack
 from cloture.steps.reserving.judgement import METHODS
 
@@ -18,8 +19,9 @@ NAMES = {
     "range": Text("Recommended range", "Fourchette recommandée"),
     "mack": Text("Mack, log-normal", "Mack, log-normale"),
     "bootstrap": Text("Bootstrap", "Bootstrap"),
-    **METHODS,
+    **{key: Text(*(words[0].upper() + words[1:] for words in (name.en, name.fr))) for key, name in METHODS.items()},
 }
+_LEVELS = ("0.05", "0.25", "0.5", "0.75", "0.95", "0.995")
 _METHOD = Text("Method", "Méthode")
 _ABOUT = Text(
     "The range gives future payments, undiscounted. It allows for a changing speed of settlement, calendar-year "
@@ -27,13 +29,13 @@ _ABOUT = Text(
     "reserving settings, and no other judgement.",
     "La fourchette porte sur les règlements futurs, non actualisés. Elle tient compte des changements de cadence, "
     "des effets calendaires et de l'erreur de modèle, et a été calibrée sur les règlements réels d'assureurs "
-    "américains. Elle reprend la queue des réglages de provisionnement, et aucun autre jugement.",
+    "américains. Elle reprend le facteur de queue du provisionnement, et aucun autre jugement.",
 )
 _RECORD = Text(
     "Each method was run with its defaults on the triangles as they stood at past valuations, and set against what "
-    "was then paid. The cuts of one line overlap, so a few of them prove little.",
-    "Chaque méthode a été appliquée avec ses réglages par défaut aux triangles des arrêtés passés, puis comparée aux "
-    "règlements intervenus depuis. Les coupes d'une même branche se recouvrent : un petit nombre prouve peu.",
+    "was then paid. The trials of one line overlap, so a few of them prove little.",
+    "Chaque méthode a été appliquée avec ses paramètres par défaut aux triangles des arrêtés passés, puis comparée aux "
+    "règlements intervenus depuis. Les essais d'une même branche se recouvrent : peu nombreux, ils prouvent peu.",
 )
 
 
@@ -43,13 +45,16 @@ def blocks(pack: Pack) -> list[Block]:
     if not lines:
         return record_blocks(result)
     title = Text("The selected reserve against the range", "La provision retenue face à la fourchette")
-    by_line = [Group(line, [_distribution(result, line), *_tables(line)], folded=True) for line in lines]
+    by_line = [Group(line, [*_range(result, line), *_tables(line)], folded=True) for line in lines]
+    keys = ("reserve.selected", "range.mean", "range.selected_level")
+    whole = result.value("range.mean") is not None
     return [
+        *([Cards(keys)] if whole else []),
         Paragraph(_ABOUT),
-        FigureTable(title, ("reserve.selected", "range.mean", "range.selected_level")),
-        *([_distribution(result, None)] if result.value("range.mean") is not None else []),
-        *record_blocks(result),
-        *(by_line if len(lines) > 1 else []),
+        *(_range(result, None) if whole else []),
+        FigureTable(title, keys),
+        Group(BACKTEST, record_blocks(result)),
+        Group(BY_LINE, by_line if len(lines) > 1 else []),
     ]
 
 
@@ -95,10 +100,19 @@ def _tables(line: str | None) -> list[Block]:
     ]
 
 
+def _range(result: Result, line: str | None) -> list[Block]:
+    title = Text("The reserve that is enough, by probability", "Provision suffisante selon la probabilité")
+    probability = Text("Probability", "Probabilité")
+    return [
+        _distribution(result, line),
+        FigureTable(title, ["range.quantile"], "segment", line, probability, only=_LEVELS),
+    ]
+
+
 def _distribution(result: Result, line: str | None) -> Plot:
     quantiles = result.by_segment("range.quantile", line)
     marks = [(Text("Selected", "Retenue"), result.value("reserve.selected", line) or 0.0)]
-    marks += [(Text("{p:.1%}", "{p:.1%}", p=float(level)), quantiles[level]) for level in ("0.05", "0.95", "0.995")]
+    marks += [(percent(level), quantiles[level]) for level in ("0.05", "0.95", "0.995")]
     return Plot(
         Text("The chance that a reserve is enough", "Probabilité qu'une provision suffise"),
         Axis(Text("Reserve", "Provision")),

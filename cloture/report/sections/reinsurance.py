@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from cloture.core.text import Text
-from cloture.report.blocks import Bars, Block, Cards, Field, FigureTable, Group, Paragraph, Table
+from cloture.report.blocks import Bars, Block, Cards, Field, FigureTable, Group, Paragraph, Table, fold
 from cloture.report.pack import Pack
 from cloture.steps.reinsurance.accounts import UNNAMED
 from cloture.steps.reinsurance.reconcile import DISAGREEMENTS
@@ -60,30 +60,8 @@ def _cession(pack: Pack) -> list[Block]:
             ),
         ),
         FigureTable(
-            Text("Claims to date", "Sinistres à ce jour"),
-            ("paid", "ceded.paid", "net.paid", "ceded.incurred", "net.incurred"),
-        ),
-        FigureTable(
-            Text("Premiums of the last twelve months", "Primes des douze derniers mois"),
-            ("premium.earned", "ceded.premium", "net.premium"),
-        ),
-        FigureTable(
             Text("What each treaty takes of the claims", "Part de chaque traité dans les sinistres"),
             ("ceded.paid", "ceded.case_reserve", "ceded.incurred", "ceded.reserve", "ceded.best_estimate"),
-            "segment",
-            row_title=_TREATY,
-        ),
-        FigureTable(
-            Text(
-                "What each treaty cost in the last twelve months", "Coût de chaque traité sur les douze derniers mois"
-            ),
-            (
-                "ceded.premium",
-                "ceded.reinstatement_premium",
-                "ceded.sliding_premium",
-                "ceded.commission",
-                "ceded.profit_share",
-            ),
             "segment",
             row_title=_TREATY,
         ),
@@ -102,7 +80,35 @@ def _cession(pack: Pack) -> list[Block]:
                 Field("best_estimate", Text("Ceded best estimate", "Meilleure estimation cédée"), "money"),
             ),
         ),
+        fold("Claims and premiums ceded", "Sinistres et primes cédés", *_accounts()),
         *_details(pack),
+    ]
+
+
+def _accounts() -> list[Block]:
+    return [
+        FigureTable(
+            Text("Claims to date", "Sinistres à ce jour"),
+            ("paid", "ceded.paid", "net.paid", "ceded.incurred", "net.incurred"),
+        ),
+        FigureTable(
+            Text("Premiums of the last twelve months", "Primes des douze derniers mois"),
+            ("premium.earned", "ceded.premium", "net.premium"),
+        ),
+        FigureTable(
+            Text(
+                "What each treaty cost in the last twelve months", "Coût de chaque traité sur les douze derniers mois"
+            ),
+            (
+                "ceded.premium",
+                "ceded.reinstatement_premium",
+                "ceded.sliding_premium",
+                "ceded.commission",
+                "ceded.profit_share",
+            ),
+            "segment",
+            row_title=_TREATY,
+        ),
     ]
 
 
@@ -136,6 +142,7 @@ def _reconciliation(pack: Pack) -> list[Block]:
         "segment",
         row_title=Text("Outcome", "Résultat"),
         labels={"agreed": Text("Agreed", "Concordant"), **DISAGREEMENTS},
+        only=list(table["status"].unique()) or ["agreed"],
     )
     fields = (
         _CLAIM,
@@ -147,4 +154,4 @@ def _reconciliation(pack: Pack) -> list[Block]:
     detail = Table(
         Text("Losses to agree", "Sinistres à rapprocher"), gaps.assign(status=gaps["status"].map(DISAGREEMENTS)), fields
     )
-    return [counts, detail] if len(gaps) else [counts]
+    return [Group(Text("Large losses", "Sinistres graves"), [counts, detail])]

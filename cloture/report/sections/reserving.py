@@ -5,7 +5,21 @@ from __future__ import annotations
 from cloture.catalogue import catalogue
 from cloture.core.results import Result
 from cloture.core.text import Text
-from cloture.report.blocks import Axis, Bars, Block, Cards, Field, FigureTable, Group, Paragraph, Plot, Series, Table
+from cloture.report.blocks import (
+    BY_LINE,
+    Axis,
+    Bars,
+    Block,
+    Cards,
+    Field,
+    FigureTable,
+    Group,
+    Paragraph,
+    Plot,
+    Series,
+    Table,
+)
+from cloture.report.formats import in_words, percent
 from cloture.report.pack import Pack
 from cloture.report.sections.reserving_triangles import AGE, ORIGIN, development, diagnostics, rows_of
 
@@ -36,7 +50,6 @@ _LEGAL = tuple(f"statutory.{name}" for name in ("case_basis", "average_cost", "p
 _ERRORS = ("reserve.selected", "mack.se", "cdr.se", "glm_odp.se", "bootstrap.sd")
 _QUANTILES = ("bootstrap.quantile", "bootstrap.tvar", "bootstrap.discounted_quantile", "bootstrap.discounted_tvar")
 _LINE = Field("line", Text("Line", "Branche"))
-_PRIOR = {"prior": Text("Older", "Antérieurs")}
 
 
 def blocks(pack: Pack) -> list[Block]:
@@ -50,8 +63,9 @@ def blocks(pack: Pack) -> list[Block]:
         "reinsurance.",
         "Les provisions sont la charge ultime moins les règlements, pour les sinistres survenus jusqu'au {day}. "
         "Elles sont non actualisées et brutes de réassurance.",
-        day=pack.period.end,
+        day=in_words(pack.period.end),
     )
+    details = [Group(line, _line(result, line, alone=len(lines) == 1), folded=len(lines) > 1) for line in lines]
     return [
         Cards(("reserve.selected", "reserve.statutory", "mack.se", "statutory.surplus")),
         Paragraph(scope),
@@ -60,7 +74,7 @@ def blocks(pack: Pack) -> list[Block]:
         _judgement(result),
         *_certification(result, lines),
         *_uncertainty(result),
-        *(Group(line, _line(result, line, alone=len(lines) == 1), folded=len(lines) > 1) for line in lines),
+        *(details if len(lines) == 1 else [Group(BY_LINE, details)]),
     ]
 
 
@@ -72,7 +86,7 @@ def _methods(result: Result, line: str | None) -> list[Block]:
 
 
 def _judgement(result: Result) -> Group:
-    title, table = Text("Judgement", "Jugement de l'actuaire"), result.tables.get("reserving_judgement")
+    title, table = Text("Judgement", "Jugement d'expert"), result.tables.get("reserving_judgement")
     if table is None:
         words = Text(
             "None is recorded: the selected reserve is the paid chain ladder, with the case reserves of any older "
@@ -84,7 +98,7 @@ def _judgement(result: Result) -> Group:
     fields = [
         _LINE,
         Field("what", Text("Judgement", "Jugement")),
-        Field("reason", Text("Reason", "Motif")),
+        Field("reason", Text("Reason", "Justification")),
         Field("author", Text("Author", "Auteur")),
         Field("effect", Text("Effect", "Effet"), "money"),
     ]
@@ -109,12 +123,16 @@ def _certification(result: Result, lines: list[str]) -> list[Block]:
          "Faute de provision comptabilisée ou réglementaire, rien n'est certifié pour : {lines}."),
     )  # fmt: skip
     content: list[Block] = [Paragraph(Text(en, fr, lines=", ".join(names))) for names, en, fr in verdicts if names]
+    if surplus:
+        keys = ("reserve.booked", "reserve.statutory", "statutory.surplus")
+        content.append(
+            FigureTable(
+                Text("Booked against statutory", "Provision comptabilisée face à la provision réglementaire"), keys
+            )
+        )
     content.append(
         FigureTable(Text("The statutory methods", "Les méthodes réglementaires"), (*_LEGAL, "reserve.statutory"))
     )
-    if surplus:
-        keys = ("reserve.booked", "reserve.statutory", "statutory.surplus")
-        content.append(FigureTable(Text("Booked against statutory", "Comptabilisé et réglementaire"), keys))
     return [Group(Text("Statutory reserve and certification", "Provision réglementaire et certification"), content)]
 
 
@@ -141,7 +159,7 @@ def _distribution(result: Result, line: str | None) -> list[Block]:
     if bars.empty:
         return []
     quantiles = result.by_segment("bootstrap.quantile", line)
-    marks = [(Text("{p:.1%}", "{p:.1%}", p=float(level)), quantiles[level]) for level in ("0.75", "0.995")]
+    marks = [(percent(level), quantiles[level]) for level in ("0.75", "0.995")]
     share = Text("Share of draws", "Part des tirages")
     plot = Plot(
         Text("Distribution of the reserve by bootstrap", "Distribution de la provision par bootstrap"),
@@ -151,12 +169,19 @@ def _distribution(result: Result, line: str | None) -> list[Block]:
         [(Text("Selected", "Retenue"), result.value("reserve.selected", line) or 0.0), *marks],
     )
     title = Text("Quantiles of the bootstrap", "Quantiles du bootstrap")
-    return [plot, FigureTable(title, _QUANTILES, "segment", line, Text("Probability", "Probabilité"))]
+    table = FigureTable(
+        Text("VaR and TVaR of the reserve", "VaR et TVaR de la provision"),
+        _QUANTILES,
+        "segment",
+        line,
+        Text("Probability", "Probabilité"),
+    )
+    return [plot, Group(title, [table], folded=True)]
 
 
 def _line(result: Result, line: str, alone: bool) -> list[Block]:
     def by_origin(en: str, fr: str, *keys: str) -> FigureTable:
-        return FigureTable(Text(en, fr), keys, "segment", line, ORIGIN, _PRIOR)
+        return FigureTable(Text(en, fr), keys, "segment", line, ORIGIN)
 
     errors = ("mack.se", "mack.process_se", "mack.parameter_se", "mack.se_no_tail", *_ERRORS[2:])
     others: list[Block] = [

@@ -102,7 +102,7 @@ def _factors(result: Result, line: str) -> Table:
         Field("simple", Text("Simple", "Simple"), "factor"),
         Field("variation", Text("Variation", "Variation"), "ratio"),
         Field("selected", Text("Selected", "Retenu"), "factor"),
-        Field("standard_error", Text("Its error", "Erreur type"), "factor"),
+        Field("standard_error", Text("Standard error", "Erreur type"), "factor"),
         Field("to_ultimate", Text("To ultimate", "Jusqu'à l'ultime"), "factor"),
     ]
     title = Text("Development factors", "Facteurs de développement")

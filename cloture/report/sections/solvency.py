@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from cloture.core.text import Text
-from cloture.report.blocks import Bars, Block, Cards, Field, Group, Node, Paragraph, Table, Tree
+from cloture.report.blocks import Bars, Block, Cards, Field, Group, Node, Paragraph, Table, Tree, fold
 from cloture.report.pack import Pack
 from cloture.solvency.names import KINDS, RISKS, label
 from cloture.solvency.sensitivities import SENSITIVITIES
@@ -54,13 +54,14 @@ def blocks(pack: Pack) -> list[Block]:
     regimes = pack.result.tables["solvency_regimes"].to_dict("records")
     shown: list[Block] = [Cards(["solvency_ratio", "own_funds", "scr", "mcr", "risk_margin"])]
     if regimes[0]["lead"]:
-        words = ("The lead regime is {regime}.", "Le régime de référence est : {regime}.")
+        words = ("The lead regime is {regime}.", "Régime de référence : {regime}.")
         shown.append(Paragraph(Text(*words, regime=_title(regimes[0]))))
     if any(finding.code == "solvency.home_government_exempt" for finding in pack.result.findings):
         shown.append(Paragraph(_HOME_GOVERNMENT))
     shown += _side_by_side(pack.result.tables["solvency_regimes"]) if len(regimes) > 1 else []
-    shown += [Group(_title(row), _regime(pack, row), folded=number > 0) for number, row in enumerate(regimes)]
-    return [*shown, *_provisions(pack)]
+    lead, *others = (Group(_title(row), _regime(pack, row), folded=at > 0) for at, row in enumerate(regimes))
+    provisions = fold("Best estimates by line", "Meilleures estimations par branche", *_provisions(pack))
+    return [*shown, lead, provisions, Group(Text("Other regimes", "Autres régimes"), others)]
 
 
 def _title(row: Mapping[Any, Any]) -> Text:
@@ -100,9 +101,9 @@ def _regime(pack: Pack, row: Mapping[Any, Any]) -> list[Block]:
     allocated = pack.result.by_line("scr.allocated", name)
     by_line = Text("The SCR allocated to lines", "SCR alloué aux branches")
     return [
-        Tree(Text("What the required capital is made of", "Composition du capital requis"), _node(tree[0], tree)),
-        _balance_sheet(_rows(pack, "solvency_balance_sheet", name), economic),
+        *_capital(_node(tree[0], tree)),
         *_sensitivities(_rows(pack, "solvency_sensitivities", name)),
+        _balance_sheet(_rows(pack, "solvency_balance_sheet", name), economic),
         *([Bars(by_line, list(allocated), [("SCR", list(allocated.values()))])] if allocated else []),
         *_inputs(_rows(pack, "solvency_inputs", name)),
         *(
@@ -110,6 +111,20 @@ def _regime(pack: Pack, row: Mapping[Any, Any]) -> list[Block]:
             * economic
         ),
     ]
+
+
+def _capital(root: Node) -> list[Block]:
+    """The modules, and folded under them the whole tree, which fills a page."""
+    title = Text("What the required capital is made of", "Composition du capital requis")
+    modules = _pruned(root, 2)
+    if modules == root:
+        return [Tree(title, root)]
+    whole = Tree(Text("Required capital, risk by risk", "Capital requis, risque par risque"), root)
+    return [Tree(title, modules), fold("Inside each module", "Détail de chaque module", whole)]
+
+
+def _pruned(node: Node, depth: int) -> Node:
+    return Node(node.label, node.value, [_pruned(child, depth - 1) for child in node.children if depth])
 
 
 def _node(row: Mapping[Any, Any], rows: list[dict]) -> Node:
@@ -136,15 +151,25 @@ def _balance_sheet(rows: pd.DataFrame, economic: bool) -> Tree:
 def _sensitivities(rows: pd.DataFrame) -> list[Block]:
     if rows.empty:
         return []
-    names = [SENSITIVITIES[case][0] if case in SENSITIVITIES else Text("As closed", "Arrêté") for case in rows["case"]]
+    names = [
+        SENSITIVITIES[case][0] if case in SENSITIVITIES else Text("As closed", "Situation centrale")
+        for case in rows["case"]
+    ]
     fields = [
-        Field("name", Text("Change", "Choc")),
+        Field("name", Text("Shock", "Choc")),
         Field("own_funds", _OWN_FUNDS, "money"),
         Field("scr", "SCR", "money"),
         Field("solvency_ratio", _RATIO, "ratio"),
-        Field("change", Text("Difference", "Écart"), "ratio"),
+        Field("points", Text("Change, in points", "Écart, en points"), "count"),
     ]
-    return [Table(Text("Sensitivities of the ratio", "Sensibilités du ratio"), rows.assign(name=names), fields)]
+    return [
+        Table(
+            Text("Sensitivities of the ratio", "Sensibilités du ratio"),
+            rows.assign(name=names, points=rows["change"] * 100),
+            fields,
+            totals=[0],
+        )
+    ]
 
 
 def _inputs(rows: pd.DataFrame) -> list[Block]:
@@ -173,18 +198,18 @@ def _inputs(rows: pd.DataFrame) -> list[Block]:
 
 def _details(pack: Pack, regime: str) -> list[Block]:
     segments = [
-        Field("segment", "Segment"),
+        Field("segment", "Segment", "code"),
         Field("premium_volume", Text("Premium volume", "Volume de primes"), "money"),
-        Field("reserve_volume", Text("Reserve volume", "Volume de réserves"), "money"),
+        Field("reserve_volume", Text("Reserve volume", "Volume de provisions"), "money"),
         Field("premium_sigma", Text("Premium σ", "σ des primes"), "ratio"),
-        Field("reserve_sigma", Text("Reserve σ", "σ des réserves"), "ratio"),
+        Field("reserve_sigma", Text("Reserve σ", "σ des provisions"), "ratio"),
         Field("regional_index", Text("Regional index", "Indice régional"), "factor"),
     ]
     names = [
         Field("name", Text("Counterparty", "Contrepartie")),
         Field("recoverable", Text("Recoverable", "Provisions cédées"), "money"),
         Field("loss_given_default", Text("Loss given default", "Perte en cas de défaut"), "money"),
-        Field("chance", Text("Probability of default", "Probabilité de défaut")),
+        Field("chance", Text("Probability of default", "Probabilité de défaut"), "ratio"),
     ]
     counterparties = _rows(pack, "solvency_counterparties", regime)
     chances = [Text("{p:.3%}", "{p:.3%}", p=p) for p in counterparties.get("probability", ())]
@@ -212,4 +237,4 @@ def _provisions(pack: Pack) -> list[Block]:
         "net": Text("Net", "Net"),
     }
     fields = [Field(name, title, "money") for name, title in titles.items() if frame[name].any()]
-    return [Table(Text("Best estimates by line", "Meilleures estimations par branche"), frame, [_LINE, *fields])]
+    return [Table(Text("Gross, ceded and net", "Brut, cédé et net"), frame, [_LINE, *fields])]

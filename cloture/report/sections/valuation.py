@@ -3,12 +3,26 @@
 from __future__ import annotations
 
 from cloture.core.text import Text
-from cloture.report.blocks import Axis, Bars, Block, Cards, FigureTable, Group, Heatmap, Paragraph, Plot, Series
+from cloture.report.blocks import (
+    BY_LINE,
+    Axis,
+    Bars,
+    Block,
+    Cards,
+    FigureTable,
+    Group,
+    Heatmap,
+    Paragraph,
+    Plot,
+    Series,
+    fold,
+)
 from cloture.report.pack import Pack
 
 TITLE = Text("Best estimate and adequacy", "Meilleure estimation et suffisance")
 
 _MOST_YEARS = 30
+_VISIBLE = 0.001  # of the tallest bar: the years after the last such bar are not drawn
 _BASES = {
     "booked": Text("the reserve booked", "la provision comptabilisée"),
     "statutory": Text("the statutory reserve", "la provision réglementaire"),
@@ -49,15 +63,15 @@ def blocks(pack: Pack) -> list[Block]:
     shown: list[Block] = []
     if discounted:
         shown.append(Cards(("best_estimate.claims", "ifrs17.risk_adjustment", "ifrs17.liability", "lat.surplus")))
-    if lines:
-        shown += _provisions(pack)
-    if discounted:
         shown += [_best_estimate(pack), _adequacy(pack)]
+    if lines:
+        shown.append(Group(Text("Provisions in the accounts", "Provisions au bilan"), _provisions(pack)))
     if "curve" in pack.result.tables:
         shown.append(_curve(pack))
     if development := _development(pack, None):
         shown.append(Group(Text("Claims development", "Développement des sinistres"), development))
-    return shown + [Group(line, _line(pack, line), folded=True) for line in lines if len(lines) > 1 or discounted]
+    details = [Group(line, _line(pack, line), folded=True) for line in lines if len(lines) > 1 or discounted]
+    return [*shown, Group(BY_LINE, details)]
 
 
 def _provisions(pack: Pack) -> list[Block]:
@@ -107,6 +121,11 @@ def _cash_flows(pack: Pack, line: str | None) -> list[Block]:
         "Règlements et frais attendus par année suivant l'arrêté, non actualisés",
     )
     name = Text("Cash flow", "Flux")
+    least = _VISIBLE * max(map(abs, flows.values()), default=0.0)
+    last = max((at for at, amount in enumerate(flows.values(), 1) if abs(amount) >= least), default=0)
+    if any(list(flows.values())[last:]):
+        title = Text("{title} (first {n} years)", "{title} ({n} premières années)", title=title, n=last)
+    flows = dict(list(flows.items())[:last])
     if len(flows) > _MOST_YEARS:
         series = Series(name, [float(year) for year in flows], list(flows.values()), "columns")
         return [Plot(title, Axis(Text("Year", "Année"), "count"), Axis(name), [series])]
@@ -130,11 +149,11 @@ def _adequacy(pack: Pack) -> Group:
     risk = ("ifrs17.risk_adjustment", "ifrs17.confidence", "margin.cost_of_capital", "best_estimate.duration")
     content: list[Block] = [
         Paragraph(words),
-        FigureTable(Text("Liability adequacy test", "Test de suffisance du passif"), keys),
+        FigureTable(Text("Liability adequacy test", "Test de suffisance des provisions"), keys),
         FigureTable(
             Text("Risk adjustment and its confidence level", "Ajustement pour risque et niveau de confiance"), risk
         ),
-        _margins(None),
+        fold("Margins at other levels", "Marges à d'autres niveaux", _margins(None)),
     ]
     return Group(Text("Margins and adequacy", "Marges et suffisance"), content)
 
@@ -154,8 +173,12 @@ def _curve(pack: Pack) -> Group:
     title = Text("Discount rates by maturity", "Taux d'actualisation par maturité")
     content: list[Block] = [
         Plot(title, Axis(maturity, "count"), Axis(Text("Yearly rate", "Taux annuel"), "ratio"), series),
-        FigureTable(
-            Text("Zero rates used", "Taux zéro-coupon retenus"), ("curve.zero_rate",), "segment", None, maturity
+        fold(
+            "Rates by maturity",
+            "Taux par maturité",
+            FigureTable(
+                Text("Zero rates used", "Taux zéro-coupon retenus"), ("curve.zero_rate",), "segment", None, maturity
+            ),
         ),
     ]
     if (alpha := pack.result.value("curve.alpha")) and (extension := pack.settings.valuation.curve.smith_wilson):

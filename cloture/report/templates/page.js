@@ -1,20 +1,14 @@
 const folds = [...document.querySelectorAll("details")];
 let shut = [];
-addEventListener("beforeprint", () => {
-  shut = folds.filter((fold) => !fold.open);
-  shut.forEach((fold) => (fold.open = true));
-});
-addEventListener("afterprint", () => {
-  shut.forEach((fold) => (fold.open = false));
-  document.body.classList.remove("brief");
-});
+addEventListener("afterprint", () => shut.splice(0).forEach((fold) => (fold.open = false)));
 
 const unfold = document.getElementById("unfold");
 if (unfold && folds.length) {
-  const brief = document.getElementById("brief");
-  unfold.hidden = brief.hidden = false;
-  brief.addEventListener("click", () => {
-    document.body.classList.add("brief");
+  const whole = document.getElementById("whole");
+  unfold.hidden = whole.hidden = false;
+  whole.addEventListener("click", () => {
+    shut = folds.filter((fold) => !fold.open);
+    shut.forEach((fold) => (fold.open = true));
     print();
   });
   unfold.addEventListener("click", () => {

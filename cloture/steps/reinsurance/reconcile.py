@@ -40,11 +40,12 @@ def reconcile(
             row=str(first["row"]).removesuffix(".0"),
         )
         message = Text(
-            "Large-loss list. {what}: {count:,}, first {claim}{place}. The cession follows the claims extract: have "
-            "the reinsurance and claims departments agree each loss of the table ceded_reconciliation.",
-            "Liste des sinistres graves. {what} : {count:,}, à commencer par {claim}{place}. La cession suit "
+            "The large-loss list and the claims disagree. {what}: {count:,}. The cession follows the claims extract: "
+            "have the reinsurance and claims departments agree each loss of the table ceded_reconciliation, "
+            "starting with {claim}{place}.",
+            "La liste des sinistres graves ne concorde pas avec les sinistres. {what} : {count:,}. La cession suit "
             "l'extraction des sinistres : faites valider chaque cas de la table ceded_reconciliation par les services "
-            "réassurance et sinistres.",
+            "réassurance et sinistres, à commencer par {claim}{place}.",
             what=DISAGREEMENTS[str(status)],
             count=len(rows),
             claim=first["claim_id"],
