@@ -11,11 +11,11 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.harness import Row, best_of, peak_memory_mb
+from cloture.core.arrays import Floats
 from cloture.core.period import Period
 from cloture.core.results import Result, merge
 from cloture.life.balance import Experience, draw_experience
 from cloture.life.funds import cholesky
-from cloture.life.history import Floats
 from cloture.life.liabilities import Basis, competing, remaining_outflows
 from cloture.life.scenarios import Economy
 from cloture.packs.solvency import load_regime

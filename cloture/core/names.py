@@ -33,3 +33,13 @@ def match_name(name: str, known: Iterable[str], setting: str, what: str = "line"
         if same_name(name, choice):
             return choice
     raise SettingsError(f"closing.toml, {setting}: the data hold no {what} '{name}'. Use one of: {', '.join(choices)}.")
+
+
+def currency_code(name: str, own: str = "") -> str:
+    """In capitals, and MAD for the usual names of the dirham.
+
+    A CFA franc of no stated zone is `own` if that is XAF, and otherwise XOF, whose peg has the larger shock.
+    """
+    if fold(name) in ("cfa", "fcfa", "franccfa", "francscfa"):
+        return "XAF" if fold(own) == "xaf" else "XOF"
+    return "MAD" if fold(name) in ("dh", "dhs", "dirham", "dirhams") else name.strip().upper()

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cloture.life.history import Floats
+from cloture.core.arrays import Floats
 from cloture.life.liabilities import Basis, competing, remaining_outflows
 from cloture.life.vasicek import ShiftedVasicek
 

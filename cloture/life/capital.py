@@ -8,8 +8,8 @@ from statistics import NormalDist
 
 import numpy as np
 
+from cloture.core.arrays import Floats
 from cloture.life.balance import Balance
-from cloture.life.history import Floats
 
 RUINS = ("accounting", "operational")
 _Z95 = NormalDist().inv_cdf(0.975)

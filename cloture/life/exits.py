@@ -8,9 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from cloture.core.arrays import Floats
 from cloture.core.errors import DataError
 from cloture.core.text import Text
-from cloture.life.history import AGES, Floats, require
+from cloture.life.history import AGES, require
 
 _HIGHEST_DEGREE = 3
 _ITERATIONS = 50

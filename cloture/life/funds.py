@@ -7,8 +7,9 @@ from typing import Literal
 
 import numpy as np
 
+from cloture.core.arrays import Floats
 from cloture.core.errors import SettingsError
-from cloture.life.history import Floats, Steps
+from cloture.life.history import Steps
 
 Kind = Literal["equity", "bond", "zero_coupon"]
 

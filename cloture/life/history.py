@@ -5,12 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from cloture.core.arrays import Floats
 from cloture.core.errors import DataError
 from cloture.core.text import Text
-
-Floats = NDArray[np.float64]
 
 LEAST_STEPS = 24
 _YEAR = 365.25

@@ -8,9 +8,10 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from cloture.core.arrays import Floats
 from cloture.core.errors import DataError
 from cloture.core.text import Text
-from cloture.life.history import AGES, YEARS, Floats, require
+from cloture.life.history import AGES, YEARS, require
 
 Method = Literal["svd", "poisson", "binomial"]
 Process = Literal["random_walk", "linear"]

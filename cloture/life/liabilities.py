@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cloture.annuities.mortality import scale_rates
+from cloture.core.arrays import Floats
 from cloture.core.shock import Shock
 from cloture.curves.curve import Curve
-from cloture.life.history import Floats
 
 CAUSES = ("deaths", "surrenders", "lump_sums", "annuities", "expenses")
 

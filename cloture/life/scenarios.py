@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from cloture.core.arrays import Floats
 from cloture.life.funds import AssetClass, cholesky
-from cloture.life.history import Floats
 from cloture.life.vasicek import ShiftedVasicek
 
 TOLERATED_ERRORS = 4.0

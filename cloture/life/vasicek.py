@@ -9,10 +9,11 @@ from math import factorial
 import numpy as np
 from numpy.typing import ArrayLike
 
+from cloture.core.arrays import Floats
 from cloture.core.errors import DataError
 from cloture.core.text import Text
 from cloture.curves.curve import Curve
-from cloture.life.history import Floats, Steps
+from cloture.life.history import Steps
 
 LEAST_SPEED = 1e-3
 

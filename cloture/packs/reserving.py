@@ -9,7 +9,7 @@ from typing import Literal
 from pydantic import Field, TypeAdapter, ValidationError
 
 from cloture.core.errors import SettingsError
-from cloture.core.names import fold, same_name
+from cloture.core.names import currency_code, fold, same_name
 from cloture.core.rules import Rule, Status
 from cloture.packs.toml import read_toml
 from cloture.reserving.statutory import Regime
@@ -38,7 +38,11 @@ def regime_in_force(name: str | None, currency: str, day: date, own: Mapping[str
         for key, entries in _parse(file, content).items():
             regimes.setdefault(fold(key), []).extend(entries)
     if name is None:
-        usual = [k for k, es in regimes.items() if any(same_name(c, currency) for e in es for c in e.currencies)]
+        usual = [
+            k
+            for k, es in regimes.items()
+            if any(same_name(c, currency_code(currency)) for e in es for c in e.currencies)
+        ]
         name = usual[-1] if usual else "none"
     if same_name(name, "none"):
         return None

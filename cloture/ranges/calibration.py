@@ -27,13 +27,13 @@ class Effects:
 class Widths:
     """From the model's variances to the published distribution."""
 
-    parameter: float = 0.44  # multiplies the variance of the estimate
-    process: float = 0.85  # multiplies the variance of future payments
-    model: float = 0.78  # multiplies the squared distance to the chain ladder
+    parameter: float = 0.45  # multiplies the variance of the estimate
+    process: float = 0.84  # multiplies the variance of future payments
+    model: float = 0.77  # multiplies the squared distance to the chain ladder
     incurred: float = 0.82  # multiplies the variance of the estimate from incurred amounts
-    overlap: float = 0.47  # paid and incurred err together, so their blend gains less than independence would give
+    overlap: float = 0.46  # paid and incurred err together, so their blend gains less than independence would give
     discord: float = 0.21  # multiplies the squared distance between the two
-    skew: float = 0.99  # Tukey's g, for each unit of spread / (centre + spread)
+    skew: float = 1.0  # Tukey's g, for each unit of spread / (centre + spread)
     tails: float = 0.04  # Tukey's h
 
 

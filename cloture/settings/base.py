@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Annotated, Any
 
-from pydantic import BaseModel, ConfigDict, Field, StringConstraints
+from pydantic import BaseModel, ConfigDict, Field, StringConstraints, field_validator
+
+from cloture.core.names import fold
 
 Words = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
 Month = Annotated[str, StringConstraints(pattern=r"^\d{4}-(0[1-9]|1[0-2])$")]
@@ -17,6 +19,13 @@ class Section(BaseModel):
     """A table of closing.toml. An unknown setting is an error."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+    @field_validator("lines", "reinsurers", check_fields=False)
+    @classmethod
+    def _each_name_once(cls, named: Any) -> Any:
+        if isinstance(named, dict) and len(set(map(fold, named))) < len(named):
+            raise ValueError("one is named twice, in two spellings. Keep one")
+        return named
 
 
 class Signed(Section):

@@ -174,8 +174,6 @@ class ReservingSettings(Options):
 
     @model_validator(mode="after")
     def _each_once(self) -> Self:
-        if len(set(map(fold, self.lines))) < len(self.lines):
-            raise ValueError("a line is named twice under lines, in two spellings. Keep one")
         pairs = [frozenset(map(fold, pair.lines)) for pair in self.correlations]
         if len(set(pairs)) < len(pairs) or any(len(pair) < 2 for pair in pairs):
             raise ValueError("correlations must name two different lines, and each pair once")

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Annotated, Literal
 
-from pydantic import Field, field_validator
+from pydantic import Field
 
-from cloture.core.names import fold, look_up
+from cloture.core.names import look_up
 from cloture.settings.base import Section, Words
 
 Rate = Annotated[float, Field(ge=-0.05, le=0.5)]
@@ -76,13 +76,6 @@ class ValuationSettings(Section):
     margin: MarginSettings = Field(default_factory=MarginSettings)
     lines: dict[str, LineSettings] = Field(default_factory=dict)
     accounts: Accounts = Field(default_factory=Accounts)
-
-    @field_validator("lines")
-    @classmethod
-    def _each_line_once(cls, lines: dict[str, LineSettings]) -> dict[str, LineSettings]:
-        if len(set(map(fold, lines))) < len(lines):
-            raise ValueError("a line is named twice, in two spellings. Keep one.")
-        return lines
 
     def of_line(self, line: str) -> LineSettings:
         return look_up(line, self.lines, LineSettings())

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from cloture.core.arrays import Floats
 from cloture.core.period import Period
 from cloture.core.seeds import stream
-from cloture.life.history import Floats
 from cloture.simulate.delivery import Delivery
 
 if TYPE_CHECKING:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from cloture.core.names import fold
 from cloture.core.text import Text
 
 #: The charges that the engine calculates or takes as given. A pack's correlations arrange them in a tree.
@@ -113,16 +112,6 @@ EQUITIES = ("equity", "participation", "long_term_equity", "infrastructure", "in
 
 #: Credit quality steps run from 0 to 6. This one stands for no rating.
 UNRATED = 7
-
-
-def currency_code(name: str, own: str = "") -> str:
-    """In capitals, and MAD for the usual names of the dirham.
-
-    A CFA franc of no stated zone is `own` if that is XAF, and otherwise XOF, whose peg has the larger shock.
-    """
-    if fold(name) in ("cfa", "fcfa", "franccfa", "francscfa"):
-        return "XAF" if fold(own) == "xaf" else "XOF"
-    return "MAD" if fold(name) in ("dh", "dhs", "dirham", "dirhams") else name.strip().upper()
 
 
 def label(name: str) -> Text:

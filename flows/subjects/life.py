@@ -17,6 +17,7 @@ from cloture.steps.life.mortality import TABLE
 from cloture.steps.life.scenarios import FANS, NEEDS, RUINED, chunks
 from cloture.steps.life.wording import remark
 from flows.context import Close
+from flows.subjects.inputs import part_of
 from tasks import life as tasks
 
 _NO_MEMBERS = ("No members were delivered.", "Aucun fichier d'affiliés n'a été fourni.")
@@ -47,7 +48,7 @@ def value(close: Close) -> None:
     valued = close.run(
         tasks.value_fund,
         model=_model(close),
-        funds=_part(close, "life_market", "life_funds"),
+        funds=part_of(close, "life_market", "life_funds"),
         regime=settings.regime,
         packs=close.own_files(solvency.OWN_FOLDER),
         assets=settings.assets,
@@ -102,7 +103,7 @@ def _fit(close: Close) -> None:
 
 def _simulate(close: Close, valued: Result) -> Result:
     settings, seed, model = close.settings.life, close.settings.close.seed, _model(close)
-    fitted = _part(close, "life_market", *RATE_KEYS, "life_funds", "life_correlations", RETURNS)
+    fitted = part_of(close, "life_market", *RATE_KEYS, "life_funds", "life_correlations", RETURNS)
     shared = {
         "model": model,
         "fitted": fitted,
@@ -125,16 +126,12 @@ def _model(close: Close) -> Model:
         site=close.site,
         period=close.period,
         own_tables=close.own_files(mortality.OWN_FOLDER),
-        points=_part(close, "life_members", POINTS),
-        exits=_part(close, "life_exits", RATES, "life.final_age", "life.exit_error"),
-        prospective=_part(close, "life_mortality", TABLE, "life.mortality_deviation"),
-        yield_curve=_part(close, "curve", "curve"),
-        market=_part(close, "life_market", *RATE_KEYS),
+        points=part_of(close, "life_members", POINTS),
+        exits=part_of(close, "life_exits", RATES, "life.final_age", "life.exit_error"),
+        prospective=part_of(close, "life_mortality", TABLE, "life.mortality_deviation"),
+        yield_curve=part_of(close, "curve", "curve"),
+        market=part_of(close, "life_market", *RATE_KEYS),
         contract=settings.contract,
         mortality=settings.mortality,
         discount_rate=settings.discount_rate,
     )
-
-
-def _part(close: Close, subject: str, *names: str) -> Result:
-    return close.results.get(subject, Result()).select(*names)

@@ -8,6 +8,7 @@ import pytest
 
 from cloture.core.errors import SettingsError
 from cloture.core.period import Period
+from cloture.packs.reserving import regime_in_force
 from cloture.settings.closing import parse_settings
 from cloture.store.starter import starter_settings
 from tests.support import COMPANY, attempt, close, codes, invoke, make_workspace, small_book
@@ -41,6 +42,7 @@ def test_the_demo_leaves_a_folder_of_other_files_alone(tmp_path):
         ('[company]\nname = "A"', "company.currency: this setting is required"),
         (COMPANY + "fiscal_year_end = 13", r"company.fiscal_year_end: .* 12 \(it is 13\)"),
         (COMPANY + '[schedule]\ntimezone = "Rabat"', "schedule.timezone: unknown time zone"),
+        (COMPANY + "[triangles.lines.motor]\n[triangles.lines.Motor]", "triangles.lines: one is named twice"),
         (COMPANY + "[close\n", "not valid TOML.*line 4"),
         (COMPANY.replace("Example", "Société").encode("cp1252"), "line 2, is not UTF-8"),
     ],
@@ -156,3 +158,9 @@ assert not {{"prefect", "great_expectations"}} & set(sys.modules)
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.parametrize(("written", "code"), [("DH", "MAD"), ("FCFA", "XOF")])
+def test_a_currency_s_everyday_name_finds_its_statutory_regime(written, code):
+    usual, coded = (regime_in_force(None, name, Period(2025, 12).end, {}) for name in (written, code))
+    assert usual == coded is not None

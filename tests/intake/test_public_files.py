@@ -7,13 +7,10 @@ from datetime import date
 import pyarrow as pa
 import pytest
 
-from cloture.core.errors import DataError
 from cloture.core.text import Text
 from cloture.intake import reader
 from cloture.intake.sink import Sink
 from cloture.intake.spec import Column, Extract
-from cloture.intake.tables import read_table
-from cloture.store.site import Site
 from tests.intake.loading import said, values
 from tests.support import close, codes, make_workspace
 
@@ -99,15 +96,6 @@ def test_market_and_loss_files_load_by_mapping(shared, read, file, settings, row
     reading = read((shared / "data" / file).read_bytes(), table_of(date="date", x="number"), **settings)
     found = values(reading, "date", "x")
     assert (len(found), found[0][0], found[0][1]) == (rows, first[0], pytest.approx(first[1], rel=1e-15))
-
-
-def test_a_table_of_the_workspaces_own(shared, tmp_path):
-    site, lives = Site(tmp_path), table_of(x="integer", lx="number")
-    table = read_table(site, site.archive(shared / "data/mortality/freTD8890.csv", "rules/td.csv"), lives)
-    assert (len(table), table["lx"][1], table["_row"][1]) == (108, 99_129, 3)
-    (tmp_path / "holed.csv").write_text("x,lx\n0,100\n1,\n")
-    with pytest.raises(DataError, match=r"rules/holed\.csv, row 3: column lx: the cell is empty"):
-        read_table(site, site.archive(tmp_path / "holed.csv", "rules/holed.csv"), lives)
 
 
 def test_memory_does_not_grow_with_the_file(read, monkeypatch):

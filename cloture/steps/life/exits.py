@@ -7,13 +7,14 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from cloture.core.arrays import Floats
 from cloture.core.errors import SettingsError
 from cloture.core.findings import Finding
 from cloture.core.period import Period
 from cloture.core.results import Figure, Result, merge
 from cloture.core.text import Text
 from cloture.life.exits import ExitFit, fit_exits, normality
-from cloture.life.history import YEARS, Floats, require
+from cloture.life.history import YEARS, require
 from cloture.life.lee_carter import LAST_AGE
 from cloture.settings.life import ExitModel, Exits
 from cloture.steps.life.wording import refuse, remark, warning

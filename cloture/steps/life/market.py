@@ -9,6 +9,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
+from cloture.core.arrays import Floats
 from cloture.core.errors import SettingsError
 from cloture.core.findings import Finding
 from cloture.core.names import fold
@@ -16,7 +17,7 @@ from cloture.core.results import Figure, Result, merge
 from cloture.core.text import Text
 from cloture.curves.curve import Curve
 from cloture.life.funds import AssetClass, cholesky, fit_brownian
-from cloture.life.history import LEAST_STEPS, STEPS, Floats, require
+from cloture.life.history import LEAST_STEPS, STEPS, require
 from cloture.life.scenarios import Economy
 from cloture.life.vasicek import ShiftedVasicek, Vasicek, VasicekFit, fit_vasicek
 from cloture.settings.life import RATE, FundTerms, Rates

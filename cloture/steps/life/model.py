@@ -11,6 +11,7 @@ import pandas as pd
 
 from cloture.annuities.factors import Commutation
 from cloture.annuities.mortality import LifeTable, ProspectiveTable, Table, scale_rates
+from cloture.core.arrays import Floats
 from cloture.core.errors import SettingsError
 from cloture.core.findings import Finding
 from cloture.core.names import same_name
@@ -19,7 +20,6 @@ from cloture.core.results import Result, Source
 from cloture.core.shock import Shock
 from cloture.core.text import Text
 from cloture.curves.curve import Curve
-from cloture.life.history import Floats
 from cloture.life.liabilities import Basis, Projection, project, shocked_outflows
 from cloture.packs.mortality import life_table, table_findings
 from cloture.settings.life import Contract, Mortality

@@ -7,12 +7,13 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from cloture.core.arrays import Floats
 from cloture.core.errors import DataError
 from cloture.core.findings import Finding
 from cloture.core.period import Period
 from cloture.core.results import Figure, Result, merge
 from cloture.core.text import Text
-from cloture.life.history import YEARS, Floats, require
+from cloture.life.history import YEARS, require
 from cloture.life.lee_carter import LAST_AGE, LeeCarter, Trend, explained, fit_lee_carter, fit_trend
 from cloture.settings.life import LeeCarterSettings
 from cloture.steps.life.wording import refuse, remark, warning

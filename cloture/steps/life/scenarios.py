@@ -9,12 +9,12 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from cloture.core.arrays import Floats
 from cloture.core.findings import Finding
 from cloture.core.results import Figure, Result
 from cloture.core.seeds import stream
 from cloture.life.balance import Noise, draw_experience, project_balance
 from cloture.life.capital import assets_needed
-from cloture.life.history import Floats
 from cloture.life.scenarios import TOLERATED_ERRORS, Economy, Scenarios, martingale_tests, simulate, yields
 from cloture.settings.life import LeeCarterSettings, Simulation
 from cloture.steps.life.model import Model

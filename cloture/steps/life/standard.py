@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from cloture.core.arrays import Floats
 from cloture.core.errors import SettingsError
 from cloture.core.findings import Finding
 from cloture.core.results import Figure, Result
 from cloture.life.balance import provision_weights
-from cloture.life.history import Floats
 from cloture.life.standard import interest_losses, market_with, minimum, requirement, risk_margin, simplified_charge
 from cloture.solvency.aggregation import Branch, build_tree
 from cloture.solvency.cash_flows import CashFlows

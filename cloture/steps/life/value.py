@@ -7,9 +7,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from cloture.core.arrays import Floats
 from cloture.core.findings import Finding
 from cloture.core.results import Figure, Result, merge
-from cloture.life.history import Floats
 from cloture.life.liabilities import CAUSES
 from cloture.solvency.cash_flows import CashFlows
 from cloture.steps.life.members import POINTS

@@ -8,7 +8,7 @@ from datetime import date
 
 from cloture.core.errors import SettingsError
 from cloture.core.findings import Finding
-from cloture.core.names import match_name, same_name
+from cloture.core.names import currency_code, match_name, same_name
 from cloture.core.period import Period
 from cloture.core.results import Result, merge
 from cloture.core.text import Text, joined
@@ -18,7 +18,7 @@ from cloture.settings.company import Company
 from cloture.settings.solvency import SolvencySettings
 from cloture.solvency.assessment import Assessment
 from cloture.solvency.margin import assess_margin
-from cloture.solvency.names import currency_code, label
+from cloture.solvency.names import label
 from cloture.solvency.position import Position
 from cloture.solvency.regime import MarginRegime, RiskRegime, all_rows
 from cloture.solvency.sensitivities import SENSITIVITIES

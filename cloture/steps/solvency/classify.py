@@ -9,9 +9,9 @@ from typing import Any
 import pandas as pd
 
 from cloture.core.errors import DataError
-from cloture.core.names import fold
+from cloture.core.names import currency_code, fold
 from cloture.core.text import Text, joined
-from cloture.solvency.names import KINDS, UNRATED, currency_code
+from cloture.solvency.names import KINDS, UNRATED
 
 _SYNONYMS = {
     "government_bond": ("obligation d'etat", "bon du tresor", "bdt"),

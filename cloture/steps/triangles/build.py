@@ -11,13 +11,12 @@ import pandas as pd
 from cloture.core.errors import DataError
 from cloture.core.findings import Finding
 from cloture.core.names import fold, match_name
-from cloture.core.period import Period
+from cloture.core.period import Period, month_of
 from cloture.core.results import Figure, Result, Snapshot, company_totals
 from cloture.core.text import Text
 from cloture.resources import query
 from cloture.settings.triangles import TrianglesSettings
 from cloture.steps.triangles.as_at import Valuation, as_at
-from cloture.steps.triangles.calendar import month_of
 from cloture.steps.triangles.cells import LineCells, exact_sum
 from cloture.steps.triangles.from_claims import ClaimTriangles
 from cloture.steps.triangles.given import given_line

@@ -4,12 +4,8 @@ from __future__ import annotations
 
 from datetime import date
 
-from cloture.core.period import Period
+from cloture.core.period import Period, month_of
 from cloture.intake.origins import dated_origin, parse_origin
-
-
-def month_of(day: date | Period) -> int:
-    return day.year * 12 + day.month - 1
 
 
 def first_day(month: int) -> date:

@@ -11,13 +11,14 @@ import pandas as pd
 
 from cloture.core.errors import DataError
 from cloture.core.findings import Finding
+from cloture.core.period import month_of
 from cloture.core.text import Text
 from cloture.resources import query
 from cloture.settings.triangles import MONTHS, MOST_ORIGINS, Shape
 from cloture.steps.triangles import messages
 from cloture.steps.triangles.alignment import align
 from cloture.steps.triangles.as_at import materialise, order_transactions
-from cloture.steps.triangles.calendar import last_day, month_of, origin_label, origin_start
+from cloture.steps.triangles.calendar import last_day, origin_label, origin_start
 from cloture.steps.triangles.cells import AMOUNTS, OLDER, LineCells
 from cloture.steps.triangles.given import too_many_origins
 from cloture.steps.triangles.premiums import Premiums

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from cloture.core.names import fold, same_name
+from cloture.core.period import month_of
 from cloture.core.results import Result, Snapshot, merge
 from cloture.intake.validation.register import Register, Rulings
 from cloture.resources import query
 from cloture.steps.triangles.as_at import Valuation, as_at
-from cloture.steps.triangles.calendar import month_of
 from cloture.steps.triangles.cells import exact_sum
 from cloture.store.site import Site
 
