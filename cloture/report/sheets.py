@@ -92,7 +92,7 @@ class Book:
 
     def table(self, name: str, frame: pd.DataFrame, heads: Sequence[str] = (), **formats: Sequence[str]) -> Any:
         """A sheet with a frozen, filtered header. `formats` gives a column a number format for each row."""
-        sheet = self.sheet(name)
+        sheet, lines = self.sheet(name), dict[int, int]()
         for column, (field, head) in enumerate(zip(frame.columns, heads or frame.columns, strict=True)):
             values = frame[field].tolist()
             usual = _number_format(str(field), values)
@@ -104,6 +104,10 @@ class Book:
             made = {pattern: self.format(num_format=pattern) if pattern else words for pattern in dict.fromkeys(each)}
             for row, (value, pattern) in enumerate(zip(values, each, strict=True), 1):
                 self.put(sheet, row, column, value, made[pattern])
+                if words and (count := len(str(value)) // (_WIDEST - 10) + 1) > lines.get(row, 1):
+                    lines[row] = count
+        for row, count in lines.items():
+            sheet.set_row(row, min(15 * count, 400))  # LibreOffice does not fit a row to wrapped text.
         sheet.freeze_panes(1, 0)
         sheet.repeat_rows(0)
         sheet.autofilter(0, 0, len(frame), max(len(frame.columns) - 1, 0))

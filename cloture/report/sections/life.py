@@ -5,7 +5,20 @@ from __future__ import annotations
 import pandas as pd
 
 from cloture.core.text import Text
-from cloture.report.blocks import Axis, Bars, Block, Cards, Field, FigureTable, Group, Paragraph, Plot, Series, Table
+from cloture.report.blocks import (
+    Axis,
+    Bars,
+    Block,
+    Cards,
+    Field,
+    FigureTable,
+    Group,
+    Paragraph,
+    Plot,
+    Series,
+    Table,
+    fold,
+)
 from cloture.report.pack import Pack
 from cloture.report.sections.life_models import models
 from cloture.solvency.names import label
@@ -13,7 +26,7 @@ from cloture.steps.life.capital import CASES
 
 TITLE = Text("Pension fund", "Fonds de retraite")
 
-_YEAR = Axis(Text("Years from the valuation date", "Années depuis l'arrêté"), "years")
+_YEAR = Axis(Text("Years after the valuation date", "Années après l'arrêté"), "years")
 _AMOUNT = Axis(Text("Amount", "Montant"))
 _PAID_YEARS = 60
 _ASSET_YEARS = 20  # beyond, the compounding surplus flattens the years that matter
@@ -139,7 +152,14 @@ def _internal(pack: Pack) -> list[Block]:
         labels=_METHODS,
     )
     table = Table(Text("Capital and ruin", "Capital et ruine"), capital.assign(name=names), fields)
-    return [Paragraph(about), table, compared, *fans, _ruin(ruin), at_risk]
+    return [
+        Paragraph(about),
+        table,
+        compared,
+        fans[0],
+        fold("The other projections", "Les autres projections", *fans[1:], _ruin(ruin)),
+        fold("Market risk over one year", "Risque de marché à un an", at_risk),
+    ]
 
 
 def _fan(fans: pd.DataFrame, item: str) -> Plot:

@@ -156,7 +156,7 @@ def _validation(result: Result) -> list[Block]:
     ]
     plot = Plot(
         Text("Mean deflated price over today's price", "Prix déflaté moyen rapporté au prix du jour"),
-        Axis(Text("Years from the valuation date", "Années depuis l'arrêté"), "years"),
+        Axis(Text("Years after the valuation date", "Années après l'arrêté"), "years"),
         Axis(Text("Ratio", "Rapport"), "ratio", includes=[0.95, 1.05]),
         series,
     )

@@ -213,7 +213,7 @@ def _risk_and_return(company: pd.DataFrame) -> Plot:
     risk, covered = company["tail_value_at_risk"], company["retention"].notna()
     spread = risk[covered].max() - risk[covered].min()
     if risk.max() - risk.min() > 5 * spread > 0 and company["recommended"][covered].any():
-        title = Text("{t} (no cover is off the scale)", "{t} (« sans couverture » est hors échelle)", t=title)
+        title = Text("{t} (“No cover” is off the scale)", "{t} (« sans couverture » est hors échelle)", t=title)
         company = company[covered]
     groups = (
         (Text("Studied", "Étudiée"), company[~company["recommended"]]),

@@ -17,6 +17,7 @@ from cloture.report.blocks import (
     Series,
     fold,
 )
+from cloture.report.formats import in_words
 from cloture.report.pack import Pack
 
 TITLE = Text("Best estimate and adequacy", "Meilleure estimation et suffisance")
@@ -215,7 +216,7 @@ def _development(pack: Pack, line: str | None) -> list[Block]:
             "refaites, par chain ladder sur les règlements connus alors et avec la vision actuelle des âges "
             "ultérieurs : ce ne sont pas des chiffres communiqués par la société.",
             count=redone.nunique(),
-            day=max(redone, default=""),
+            day=in_words(max(redone, default=pack.period.end)),
         )
         shown += [Paragraph(note)] if len(redone) else []
     title = Text("From today's ultimate to the reserve", "De la charge ultime actuelle à la provision")
