@@ -10,7 +10,7 @@ from tests.support import close
 
 @pytest.fixture(scope="session")
 def demo(tmp_path_factory):
-    """A small demo with few draws, closed twice: the workspace, and the second run's folder in English and in French."""
+    """A small demo with few draws, closed twice: the workspace, and the last folder in English and in French."""
     root = tmp_path_factory.mktemp("demo")
     write_demo(root, scale=0.02)
     settings = root / "closing.toml"
