@@ -1,5 +1,4 @@
 import os
-import re
 import shutil
 
 import pytest
@@ -10,14 +9,11 @@ from tests.support import close
 
 @pytest.fixture(scope="session")
 def demo(tmp_path_factory):
-    """A small demo with few draws, closed twice: the workspace, and the last folder in English and in French."""
+    """A small demo, closed twice: the workspace, and the second run's folder in English and in French."""
     root = tmp_path_factory.mktemp("demo")
     write_demo(root, scale=0.02)
-    settings = root / "closing.toml"
-    few = re.sub(r"(?m)^simulations = .*", "simulations = 2000", settings.read_text("utf-8"))
-    few = re.sub(r"(?m)^scenarios = \d.*", "scenarios = 1000", few)
-    settings.write_text(few.replace("[reserving]\n", "[reserving]\ndraws = 1000\n"), "utf-8")
     english = [close(root, str(period)) for period in PERIODS][-1]
+    settings = root / "closing.toml"
     settings.write_text(settings.read_text("utf-8").replace('language = "en"', 'language = "fr"'), "utf-8")
     french = close(root, str(PERIODS[-1]))
     return {"root": root, "en": root / english.folder, "fr": root / french.folder}
