@@ -4,6 +4,7 @@ import compileall
 import importlib
 import sys
 
+import flows  # noqa: F401  (before NumPy: one thread for each task, as in a close)
 from benchmarks.harness import ROOT
 
 BENCHMARKS = ("intake", "close", "scale", "reserving", "annuities", "reinsurance", "life", "solvency")

@@ -16,8 +16,8 @@ import pathlib, sys, time
 import chainladder, pandas
 root = pathlib.Path(sys.argv[1]); inbox = next((root / "inbox").iterdir())
 start = time.perf_counter()
-claims = pandas.read_csv(inbox / "claims.csv", parse_dates=["accident_date"], engine="pyarrow")
-rows = pandas.read_csv(inbox / "transactions.csv", parse_dates=["date"], engine="pyarrow").merge(claims, on="claim_id")
+claims = pandas.read_csv(inbox / "claims.csv", parse_dates=["accident_date"], usecols=[0, 1, 2])
+rows = pandas.read_csv(inbox / "transactions.csv", parse_dates=["date"]).merge(claims, on="claim_id")
 paid = chainladder.Triangle(
     rows, origin="accident_date", development="date", columns="paid", index="line", cumulative=False
 ).grain("OYDY").incr_to_cum()
@@ -43,14 +43,8 @@ built = build(close.site, close.snapshots, Valuation(close.period), close.settin
 def measure() -> list[Row]:
     with tempfile.TemporaryDirectory() as folder:
         root = write_workspace(Path(folder), 10_000_000)
-        peer_process, peer_memory = run_process([sys.executable, "-c", _PEER, folder])
-        peer, peer_paid = map(float, (root / "measured").read_text().split())
-        run_process([sys.executable, "-c", _OURS, folder, PERIOD])
-        ours, paid = map(float, (root / "measured").read_text().split())
-        if abs(paid / peer_paid - 1) > 1e-9:
-            raise RuntimeError(f"the peer's total paid is {peer_paid}, and ours {paid}")
-        shutil.rmtree(root / "record")
-        check, memory = run_process([*CLOTURE, "check", "--period", PERIOD, "-w", folder])
+        rounds = [_round(root) for _ in range(3)]
+    peer, peer_process, peer_memory, ours, check, memory = map(min, zip(*rounds, strict=True))
     return [
         Row(
             "CSV of 10 M transactions to triangles",
@@ -69,3 +63,18 @@ def measure() -> list[Row]:
             check <= 1.5 * peer_process and memory < peer_memory,
         ),
     ]
+
+
+def _round(root: Path) -> tuple[float, ...]:
+    """Each side in turn, ours from an empty record."""
+    peer_process, peer_memory = run_process([sys.executable, "-c", _PEER, str(root)])
+    peer, peer_paid = map(float, (root / "measured").read_text().split())
+    run_process([sys.executable, "-c", _OURS, str(root), PERIOD])
+    ours, paid = map(float, (root / "measured").read_text().split())
+    if abs(paid / peer_paid - 1) > 1e-9:
+        raise RuntimeError(f"the peer's total paid is {peer_paid}, and ours {paid}")
+    shutil.rmtree(root / "record")
+    check, memory = run_process([*CLOTURE, "check", "--period", PERIOD, "-w", str(root)])
+    for folder in ("record", ".cloture"):
+        shutil.rmtree(root / folder)
+    return peer, peer_process, peer_memory, ours, check, memory

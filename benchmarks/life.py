@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import tempfile
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from math import exp, sqrt
 from pathlib import Path
 
@@ -119,7 +120,8 @@ def run(inputs: tuple[pd.DataFrame, Result, Result] | None = None) -> tuple[Mode
     valued = standard.standard_formula(model, fitted, load_regime("qis4", _PERIOD.end), None, None)
     economy, noise = market.economy_of(fitted, model.curve, 0.0), scenarios.noise_of(model, settings.lee_carter)
     chunks = scenarios.chunks(settings.simulation, 1)
-    drawn = merge(scenarios.real_world(model, economy, noise, valued, chunk) for chunk in chunks)
+    with ThreadPoolExecutor(2) as threads:  # as the close runs them
+        drawn = merge(threads.map(lambda chunk: scenarios.real_world(model, economy, noise, valued, chunk), chunks))
     return model, capital.measure_capital(drawn, valued, 0.995)
 
 

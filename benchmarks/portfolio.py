@@ -6,6 +6,8 @@ from pathlib import Path
 
 import duckdb
 
+from cloture.store.files import flush
+
 PERIOD = "2025-12"
 
 _CLAIMS = """
@@ -33,9 +35,12 @@ def write_workspace(root: Path, transactions: int, memory_limit: str = "1GB") ->
     company = '[company]\nname = "Simulated"\ncurrency = "MAD"\n'
     (root / "closing.toml").write_text(f'{company}[close]\nmemory_limit = "{memory_limit}"\n')
     with duckdb.connect() as connection:
+        connection.execute("SET enable_progress_bar = false")
         connection.execute(_CLAIMS.format(claims=transactions // 5))
         connection.sql("SELECT claim_id, line, accident_date, report_date FROM book").write_csv(
             str(inbox / "claims.csv")
         )
         connection.sql(_TRANSACTIONS).write_csv(str(inbox / "transactions.csv"))
+    for path in inbox.iterdir():
+        flush(path)  # or the first write of the close would wait for these
     return root
