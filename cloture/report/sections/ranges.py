@@ -26,7 +26,8 @@ _METHOD = Text("Method", "Méthode")
 _ABOUT = Text(
     "The range gives future payments, undiscounted. It allows for a changing speed of settlement, calendar-year "
     "effects and model error, and was calibrated on what US insurers really paid. It takes the tail from the "
-    "reserving settings, and no other judgement. It also reads case reserves, so it can be narrower than the bootstrap.",
+    "reserving settings, and no other judgement. It also reads case reserves, so it can be narrower than "
+    "the bootstrap.",
     "La fourchette porte sur les règlements futurs, non actualisés. Elle tient compte des changements de cadence, "
     "des effets calendaires et de l'erreur de modèle, et a été calibrée sur les règlements réels d'assureurs "
     "américains. Elle reprend le facteur de queue du provisionnement, et aucun autre jugement. Elle lit aussi les "
