@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from cloture.audit.explain import flatten
 from cloture.core.results import Figure, Snapshot
+from cloture.core.sql import identifiers
 from cloture.intake.extracts import EXTRACTS
 from cloture.resources import query
 from cloture.store.published import PublishedRun
@@ -78,20 +79,18 @@ def _rows(site: Site, name: str, old: Snapshot | None, new: Snapshot | None, mos
         columns = [column for column in shared if not column.startswith("_")]
         key = (extract.key if extract else ()) or [c for c in ("claim_id", "date") if c in columns] or columns
         place = "_file, _row" if "_row" in shared else "NULL AS _file, NULL AS _row"
-        connection.execute(query("audit/changed_rows").format(columns=_listed(columns), key=_listed(key), place=place))
-        removed, added, changed = connection.execute(query("audit/count_changes").format(key=_listed(key))).fetchall()[
-            0
-        ]
-        rows = connection.execute(f"FROM changed_rows ORDER BY {_listed(key)}, side DESC, _row LIMIT ?", [most])
+        connection.execute(
+            query("audit/changed_rows").format(columns=identifiers(columns), key=identifiers(key), place=place)
+        )
+        removed, added, changed = connection.execute(
+            query("audit/count_changes").format(key=identifiers(key))
+        ).fetchall()[0]
+        rows = connection.execute(f"FROM changed_rows ORDER BY {identifiers(key)}, side DESC, _row LIMIT ?", [most])
         header = [column[0] for column in rows.description]
         examples = [dict(zip(header, row, strict=True)) for row in rows.fetchall()]
     hidden = {column.name: _UNSAID for column in extract.columns if column.personal} if extract else {}
     shown = [{n: hidden.get(n, value) for n, value in row.items() if value is not None} for row in examples]
     return {"extract": name, "removed": removed, "added": added, "changed": changed, "rows": shown}
-
-
-def _listed(columns: Sequence[str]) -> str:
-    return ", ".join(f'"{column}"' for column in columns)
 
 
 def _changes(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[dict[str, Any]]:

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from cloture.core.names import fold
-
-PRIOR = "prior"
+from cloture.triangles.origins import PRIOR
 
 _YEAR = r"(?P<year>(?:19|2\d)\d\d)"
 _PART = r"(?P<letter>[qtshm])(?:rim(?:estre)?)? ?(?P<part>\d\d?)"

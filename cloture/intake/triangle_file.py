@@ -11,6 +11,7 @@ from pydantic import ValidationError
 
 from cloture.core.errors import SettingsError
 from cloture.core.findings import Finding
+from cloture.core.sql import OFFLINE
 from cloture.intake.origins import PRIOR
 from cloture.intake.reader import Reader, Reading
 from cloture.intake.triangle_ages import in_months
@@ -36,11 +37,10 @@ def read_triangle_file(
     upload = Upload(path, path.name, _settings({"incremental": incremental, **settings}), flags=True)
     if not path.is_file():
         raise SettingsError(f"There is no file {path}. Give the path of a triangle file.")
-    offline: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
     try:
         with (
             TemporaryDirectory() as scratch,
-            duckdb.connect(config=offline | {"temp_directory": scratch, "threads": 1}) as connection,
+            duckdb.connect(config=OFFLINE | {"temp_directory": scratch, "threads": 1}) as connection,
         ):
             reading = read_triangles(Reader(connection, Path(scratch)), upload, named=False)
             reading.raise_errors()

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 
 from cloture.core.errors import DataError
 from cloture.core.results import Snapshot, Source
+from cloture.core.sql import OFFLINE
 from cloture.store.files import flush, rename, sha256_of
 
 if TYPE_CHECKING:
@@ -48,12 +49,7 @@ class Site:
         import duckdb
 
         with self.scratch() as spill:
-            config: dict = {
-                "memory_limit": self.memory_limit,
-                "temp_directory": str(spill),
-                "autoinstall_known_extensions": False,
-                "autoload_known_extensions": False,
-            }
+            config = OFFLINE | {"memory_limit": self.memory_limit, "temp_directory": str(spill)}
             with duckdb.connect(database, config=config) as connection:
                 connection.execute("SET enable_progress_bar = false")
                 for name, snapshot in (snapshots or {}).items():

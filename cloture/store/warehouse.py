@@ -14,6 +14,7 @@ import duckdb
 import pyarrow as pa
 
 from cloture.core.errors import ClotureError
+from cloture.core.sql import identifier
 from cloture.resources import query
 from cloture.store.files import sha256_of
 from cloture.store.history import History
@@ -76,7 +77,7 @@ def _copy(warehouse: duckdb.DuckDBPyConnection, part: Part, number: int) -> None
     if not part.path.is_file() or sha256_of(part.path) != part.sha256:
         raise ClotureError(f"{part.path} is missing or was altered. Run `cloture verify`.")
     stored = f"{part.schema}_{part.name}"
-    table = f"stored.{_quoted(stored)}"
+    table = f"stored.{identifier(stored)}"
     rows = warehouse.read_parquet(literal_path(part.path), hive_partitioning=False).project(f"{number} AS _part, *")
     warehouse.register("incoming", rows)
     if warehouse.execute("SELECT 1 FROM stored.parts WHERE schema = ? AND name = ? LIMIT 1", part[:2]).fetchall():
@@ -85,7 +86,7 @@ def _copy(warehouse: duckdb.DuckDBPyConnection, part: Part, number: int) -> None
     else:
         warehouse.execute(f"CREATE TABLE {table} AS FROM incoming")
     every = "all_runs" if part.schema == "main" else "all_extracts"
-    views = query("warehouse/views").format(every=every, schema=part.schema, name=_quoted(part.name), table=table)
+    views = query("warehouse/views").format(every=every, schema=part.schema, name=identifier(part.name), table=table)
     warehouse.execute(views)
 
 
@@ -93,7 +94,7 @@ def _widen(warehouse: duckdb.DuckDBPyConnection, table: str) -> None:
     """Make room for the columns of `incoming`. A side that holds only nulls has no say in a column's type."""
     held, incoming = (_types(warehouse, f"FROM {source}") for source in (table, "incoming"))
     for name, kind in incoming.items():
-        column = _quoted(name)
+        column = identifier(name)
         if name not in held:
             warehouse.execute(f"ALTER TABLE {table} ADD COLUMN {column} {kind}")
         elif held[name] != kind:
@@ -114,7 +115,3 @@ def _replace_ledger(warehouse: duckdb.DuckDBPyConnection, entries: Sequence[Entr
     warehouse.register("new_entries", documents)
     warehouse.register("new_runs", summaries)
     warehouse.execute(query("warehouse/ledger"))
-
-
-def _quoted(name: str) -> str:
-    return '"' + name.replace('"', '""') + '"'

@@ -10,13 +10,11 @@ import numpy as np
 from cloture.core.arrays import Floats
 from cloture.core.errors import DataError
 from cloture.core.text import Text
-from cloture.triangles.origins import dated, start_months
+from cloture.triangles.origins import PRIOR, dated, start_months
 from cloture.triangles.triangle import Triangle
 
 if TYPE_CHECKING:
     import pandas as pd
-
-PRIOR = "prior"
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
+PRIOR = "prior"
+
 _DATED = re.compile(r"(\d{4})(?:([HQ-])(\d{1,2}))?")
 _MONTHS = {None: 12, "H": 6, "Q": 3, "-": 1}
 

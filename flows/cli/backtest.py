@@ -75,9 +75,7 @@ def _from_file(file: Path, incremental: bool, reading: dict[str, Any]) -> tuple[
     from cloture.intake.triangle_file import read_triangle_file
     from cloture.settings.closing import Settings
 
-    table, findings = read_triangle_file(
-        file, incremental=incremental, **{k: v for k, v in reading.items() if v is not None}
-    )
+    table, findings = read_triangle_file(file, incremental=incremental, **reading)
     show_findings(findings)
     return table, Settings.model_validate({"company": {"name": file.name, "currency": "the file's unit"}})
 

@@ -54,7 +54,7 @@ def reserve(
     from cloture.steps.reserving.standalone import reserve_table
 
     reading = {"age_unit": age_unit, "decimal": decimal, "encoding": encoding, "delimiter": delimiter, "sheet": sheet}
-    table, findings = read_triangle_file(file, incremental=incremental, **_given(reading))
+    table, findings = read_triangle_file(file, incremental=incremental, **reading)
     options = _given({"average": average, "window": window, "last_sigma": last_sigma, "draws": draws})
     chosen = _with_options(_read_settings(settings), options, tail, list(paid_lines(table)))
     result = reserve_table(table, chosen, seed, period and str(Period.parse(period)))

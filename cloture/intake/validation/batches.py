@@ -16,6 +16,7 @@ import pandas as pd
 
 from cloture.core.errors import SettingsError
 from cloture.core.names import fold
+from cloture.core.sql import identifiers
 from cloture.core.text import Text
 from cloture.intake.spec import Extract
 from cloture.intake.validation.checks import Check
@@ -104,7 +105,7 @@ class Batches:
         return not pd.isna(values).any() and not judge(expectation, pd.DataFrame({name: values})).unexpected
 
     def _by_value(self, expectation: Expectation) -> None:
-        listed = _quoted(expectation.columns)
+        listed = identifiers(expectation.columns)
         sql = self.connection.execute
         sql(f"CREATE OR REPLACE TABLE fed AS SELECT {listed}, count(*) AS _rows FROM {self.view} GROUP BY ALL")
         sql("CREATE OR REPLACE TABLE unexpected (position BIGINT)")
@@ -128,7 +129,7 @@ class Batches:
             yield self._batch(expectation, start, start + BATCH_ROWS, "_rows")
 
     def _batch(self, expectation: Expectation, start: int, end: int, *extra: str) -> pd.DataFrame:
-        listed = _quoted([*expectation.columns, *extra])
+        listed = identifiers([*expectation.columns, *extra])
         rows = f"SELECT rowid AS position, {listed} FROM fed WHERE rowid >= ? AND rowid < ? ORDER BY rowid"
         # Great Expectations reads a bound such as "2020-01-01" as a date, which pandas cannot compare with its own.
         plain_dates = "column" in expectation.kwargs
@@ -163,7 +164,7 @@ class Batches:
                 f"{expectation.place}: {expectation.type} needs its whole columns at once, and {self.extract.name} has "
                 f"more than {WHOLE_CELLS:,} such cells. Use an expectation that judges each row alone."
             )
-        listed = _quoted(expectation.columns)
+        listed = identifiers(expectation.columns)
         self.connection.execute(
             f"CREATE OR REPLACE TABLE fed AS SELECT {listed}, _file, _row FROM {self.view} ORDER BY _file, _row"
         )
@@ -203,7 +204,3 @@ def _is_filled(value: str | None) -> bool:
 
 def _subjects(expectation: Expectation) -> list[str]:
     return expectation.check.column.split(", ") if expectation.check.column else []
-
-
-def _quoted(columns: Sequence[str]) -> str:
-    return ", ".join(f'"{name}"' for name in columns)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from cloture.core.findings import Finding
+from cloture.core.sql import identifiers
 from cloture.core.text import Text
 from cloture.intake.spec import Extract
 from cloture.resources import query
@@ -60,7 +61,7 @@ def join_months(records: Records, extract: Extract) -> None:
             "superseded", f"{keyed} AND _month < max(_month) OVER (PARTITION BY {', '.join(extract.key)}, _book)"
         )
         return
-    columns = ", ".join(f'"{column.name}"' for column in extract.columns)
+    columns = identifiers(column.name for column in extract.columns)
     records.check(query("load/delivered_twice").format(columns=columns), _CHECKS)
     if extract.name == "transactions":
         records.check(query("load/delivered_off_month"), _CHECKS)

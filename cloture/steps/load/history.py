@@ -8,6 +8,7 @@ from cloture.core.findings import Finding
 from cloture.core.names import fold
 from cloture.core.period import Period
 from cloture.core.results import Snapshot
+from cloture.core.sql import identifiers
 from cloture.core.text import Text
 from cloture.intake.extracts.claims import CLAIMS
 from cloture.intake.reader import Reading
@@ -74,7 +75,7 @@ _CHECKS: Checks = {
 
 def unfold_years(records: Records, period: Period, year_end: int) -> None:
     """A row for each claim and year. An empty cell is a year in which nothing was paid, or a reserve of nil."""
-    own = ", ".join(f'"{column.name}"' for column in CLAIMS.columns)
+    own = identifiers(column.name for column in CLAIMS.columns)
     selects = []
     for n, reading in enumerate(records.readings):
         for year in years_of(reading.bound):

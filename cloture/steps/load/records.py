@@ -13,6 +13,7 @@ import pyarrow.parquet as pq
 
 from cloture.core.findings import Finding, Severity
 from cloture.core.results import Snapshot
+from cloture.core.sql import identifiers
 from cloture.core.text import Text
 from cloture.intake import limits
 from cloture.intake.discover import Part
@@ -134,7 +135,7 @@ class Records:
         if self.views == 1 and len(self.readings) == 1:
             rows = pq.read_metadata(self.readings[0].path).num_rows
             return self.site.keep_snapshot(name, self.readings[0].path, rows)
-        listed = ", ".join(f'"{column}"' for column in (*columns, "_file", "_row"))
+        listed = identifiers((*columns, "_file", "_row"))
         return self.write(name, f"SELECT {listed} FROM records ORDER BY _part, _row")
 
     def write(self, name: str, select: str) -> Snapshot:

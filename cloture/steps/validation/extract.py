@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from cloture.core.results import Result, Snapshot, Source
+from cloture.core.sql import identifiers
 from cloture.intake.extracts import EXTRACTS
 from cloture.intake.spec import Extract
 from cloture.intake.validation import checks
@@ -67,7 +68,7 @@ def _check_key(connection: DuckDBPyConnection, extract: Extract, rows: int, regi
     """An optional part of a key may be empty, and two empty ones are equal."""
     required = [c.name for c in extract.columns if c.required and c.name in extract.key]
     filled = (" AND " if required else " OR ").join(f'"{name}" IS NOT NULL' for name in required or extract.key)
-    source, key = f"(FROM known_{extract.name} WHERE {filled})", ", ".join(f'"{name}"' for name in extract.key)
+    source, key = f"(FROM known_{extract.name} WHERE {filled})", identifiers(extract.key)
     find_repeats(connection, source, key, rows)
     sql = query("checks/duplicate_key").format(source=source, key=key, record=record_of(extract))
     register.query(connection, checks.unique(extract), sql)
