@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import Protocol
 
 from tasks.step import Call
 
 Outcome = tuple[bytes, float] | Exception
+
+SIDE_BY_SIDE = min(os.cpu_count() or 1, 8)
 
 
 class Engine(Protocol):
@@ -25,14 +29,21 @@ class InlineEngine:
     """In this process, without Prefect: for `check`, `replay` and tests."""
 
     def perform(self, calls: Sequence[Call]) -> Iterator[Outcome]:
-        for call in calls:
-            try:
-                yield call.perform()
-            except Exception as error:
-                yield error
+        if len(calls) < 2:
+            yield from map(_attempt, calls)
+            return
+        with ThreadPoolExecutor(SIDE_BY_SIDE) as threads:
+            yield from threads.map(_attempt, calls)
 
     def use_cluster(self, address: str) -> None:
         """The figures are the same without it."""
 
     def note_reuse(self, call: Call) -> None:
         """The ledger alone records it."""
+
+
+def _attempt(call: Call) -> Outcome:
+    try:
+        return call.perform()
+    except Exception as error:
+        return error

@@ -131,7 +131,7 @@ class CellSql:
         if "sheet" in self.sheet.facts:
             cell = rf"regexp_replace({cell}, '^(-?\d+[.]\d+)e0$', '\1')"
         if not self.given or (self.required and self.kind == "text"):
-            return f"nullif({cell}, '')"
+            return f"nullif({cell}, '')" if self._may_hold(" ") else cell  # the CSV reader leaves no empty text
         nothing = _NOTHING if self.required else f"{_NOTHING}, {_NOT_GIVEN}"
         return f"CASE WHEN strlen({cell}) > 4 OR {cell} NOT IN ({nothing}) THEN {cell} END"
 

@@ -85,6 +85,7 @@ class Reader:
         self.connection, self.scratch = connection, scratch
         connection.execute(query("load/folded"))
         connection.execute("SET streaming_buffer_size = '48MB'")
+        connection.execute("SET arrow_output_version = '1.5'")  # money stays in 64 bits
         connection.execute("SET disabled_optimizers = 'in_clause'")  # it turns a long IN list into a join
 
     def read(self, upload: Upload, extract: Extract, *, complete: bool = False) -> Reading:

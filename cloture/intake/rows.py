@@ -50,6 +50,8 @@ class RowSql:
     def typed(self, conventions: Conventions | None) -> tuple[str, Parameters]:
         """A row for each of the sheet's: the values `v0`, `v1`…, then `r`, `status` (null for a record) and `faults`.
 
+        What would be null on every row is left out: the values that are not given, and `r` if `sheet.rows` is known.
+
         `d0`, `d1`… say where an amount is a dash. The status `sum` is for amounts alone on their row.
         With no `conventions` the query is short and quick, and calls unreadable any row that is not plainly a record.
         """
@@ -74,7 +76,8 @@ class RowSql:
             if cell.kind == "money" and cell.in_file
         )
         listed = f", CASE WHEN status = 'unreadable' THEN [{faults}] END AS faults{dashes}" if conventions else ""
-        return f"SELECT {', '.join(cell.v for cell in cells)}, r, status{listed} FROM ({source})", parameters
+        columns = [*(cell.v for cell in cells if cell.given), *(["r"] if self.sheet.rows is None else [])]
+        return f"SELECT {', '.join(columns)}, status{listed} FROM ({source})", parameters
 
     def _cells(self, conventions: Conventions | None) -> tuple[list[CellSql], Parameters]:
         parameters, settings = Parameters(path=literal_path(self.sheet.path)), self.upload.settings

@@ -22,6 +22,8 @@ from cloture.intake.upload import Upload
 
 _SKIPPED_LISTED = 20
 _GROUP_ROWS = 122_880
+_MONEY = pa.decimal64(18, 6)
+_TYPES = {"money": _MONEY, "number": pa.float64(), "integer": pa.int64(), "date": pa.date32()}
 
 
 @dataclass(frozen=True)
@@ -66,9 +68,12 @@ class Sink:
             for n, b in enumerate(bound)
             if b.column.kind == "money" and (b.position is not None or b.setting in upload.settings.constants)
         }
-        fields = [pa.field(b.name, kind) for b, kind in zip(bound, schema.types, strict=False)]
+        given = dict(zip(schema.names, schema.types, strict=True))
+        types = [given.get(f"v{n}", _TYPES.get(b.column.kind, pa.string())) for n, b in enumerate(bound)]
+        self._absent = {n: pa.nulls(0, kind) for n, kind in enumerate(types) if f"v{n}" not in given}
+        fields = [pa.field(b.name, kind) for b, kind in zip(bound, types, strict=True)]
         self._schema = pa.schema([*fields, ("_file", pa.dictionary(pa.int8(), pa.string())), ("_row", pa.int64())])
-        packed = ["_row", *(field.name for field in fields if field.type == pa.decimal128(18, 6))]
+        packed = ["_row", *(field.name for field in fields if field.type == _MONEY)]
         self._pending: list[pa.RecordBatch] = []
         self._writer = pq.ParquetWriter(
             target,
@@ -86,9 +91,7 @@ class Sink:
         self._writer.close()
 
     def take(self, batch: pa.RecordBatch) -> None:
-        if batch["r"].null_count:
-            first = self.header_row + self.seen + 1
-            batch = batch.set_column(len(self.bound), "r", pa.array(np.arange(first, first + len(batch))))
+        batch = self._completed(batch)
         self.seen += len(batch)
         if batch["status"].null_count == len(batch):
             self.read += self._tally(batch)
@@ -100,8 +103,19 @@ class Sink:
         if len(batch):
             self._keep(batch)
 
+    def _completed(self, batch: pa.RecordBatch) -> pa.RecordBatch:
+        """With the columns that the query leaves out."""
+        for n, nulls in self._absent.items():
+            if len(nulls) < len(batch):
+                self._absent[n] = nulls = pa.nulls(len(batch), nulls.type)
+            batch = batch.add_column(n, f"v{n}", nulls[: len(batch)])
+        if "r" in batch.schema.names:
+            return batch
+        first = self.header_row + self.seen + 1
+        return batch.append_column("r", pa.array(np.arange(first, first + len(batch))))
+
     def _tally(self, batch: pa.RecordBatch) -> Tally:
-        return Tally(len(batch), {name: pc.sum(batch[v], min_count=0).as_py() for name, v in self._filled.items()})
+        return Tally(len(batch), {name: _exact_sum(batch[v]) for name, v in self._filled.items()})
 
     def _set_aside(self, status: str, rows: pa.RecordBatch) -> None:
         if status in SKIPPED:
@@ -165,3 +179,12 @@ class Sink:
             raise self.upload.too_large(
                 f"different values of {name}", f"valeurs distinctes de {name}", limits.SPELLINGS
             )
+
+
+def _exact_sum(amounts: pa.Array) -> Decimal:
+    """Arrow would add 64-bit amounts in 64 bits, and wrap round without a word: each is split into two halves."""
+    if amounts.type != _MONEY:
+        return pc.sum(amounts, min_count=0).as_py()
+    units = amounts.view(pa.int64()).drop_null().to_numpy()
+    high, low = int((units >> 32).sum()), int((units & (2**32 - 1)).sum())
+    return Decimal(f"{high * 2**32 + low}e-{_MONEY.scale}")

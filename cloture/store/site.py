@@ -5,6 +5,7 @@ from __future__ import annotations
 import shutil
 import tempfile
 from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -65,12 +66,15 @@ class Site:
 
     def archive(self, file: Path, name: str) -> Source:
         """Keep a user's file under its content hash."""
-        source = Source(name, sha256_of(file), file.stat().st_size)
-        if self.holds(source):
+        size = file.stat().st_size
+        if self._may_hold(size) and self.holds(source := Source(name, sha256_of(file), size)):
             return source
-        with self.scratch() as folder:
+        with self.scratch() as folder, ThreadPoolExecutor(2) as threads:
             copy = Path(shutil.copyfile(file, folder / "copy"))
-            if sha256_of(copy) != source.sha256:
+            hashes = threads.map(sha256_of, (copy, file))
+            flush(copy)
+            source = Source(name, next(hashes), copy.stat().st_size)
+            if next(hashes) != source.sha256:
                 raise DataError(
                     f"{name} changed while it was being read. Wait until it is fully written and run again."
                 )
@@ -79,7 +83,10 @@ class Site:
 
     def keep_snapshot(self, name: str, parquet: Path, rows: int) -> Snapshot:
         """Move a Parquet file from a scratch folder into the record."""
-        snapshot = Snapshot(name, sha256_of(parquet), rows)
+        with ThreadPoolExecutor(1) as thread:
+            sha256 = thread.submit(sha256_of, parquet)
+            flush(parquet)
+        snapshot = Snapshot(name, sha256.result(), rows)
         if not self.holds(snapshot):
             self._keep(parquet, snapshot)
         return snapshot
@@ -89,8 +96,11 @@ class Site:
         path = self.path(stored)
         return path.is_file() and sha256_of(path) == stored.sha256
 
+    def _may_hold(self, size: int) -> bool:
+        """Whether an archived file has this size. If none has, the new one need not be hashed before it is copied."""
+        return any(path.stat().st_size == size for path in (self.root / "record" / "archive").glob("*"))
+
     def _keep(self, file: Path, stored: Source | Snapshot) -> None:
-        flush(file)
         self.path(stored).parent.mkdir(parents=True, exist_ok=True)
         rename(file, self.path(stored))
 

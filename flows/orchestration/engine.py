@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
@@ -17,7 +16,7 @@ from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 from prefect.utilities.engine import emit_task_run_state_change_event
 
 from cloture.core.errors import ClotureError, SettingsError
-from flows.engine import Outcome
+from flows.engine import SIDE_BY_SIDE, Outcome
 from tasks.step import Call
 
 _HISTORY_LIMIT = 60  # seconds
@@ -29,7 +28,7 @@ class PrefectEngine:
     def __init__(self, flow_run_id: UUID) -> None:
         self._flow_run_id = flow_run_id
         self._stack = ExitStack()
-        self._local: TaskRunner[Any] = ThreadPoolTaskRunner(max_workers=min(os.cpu_count() or 1, 8))
+        self._local: TaskRunner[Any] = ThreadPoolTaskRunner(max_workers=SIDE_BY_SIDE)
         self._cluster: TaskRunner[Any] | None = None
         self._reused = 0
         self._states: dict[str, State[Any]] = {}

@@ -2,6 +2,7 @@
 
 import io
 from datetime import UTC, date, datetime, timedelta
+from decimal import Decimal
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -132,3 +133,15 @@ def test_a_mistyped_year_and_an_empty_file_are_named(tmp_path):
     result = load(make_workspace(tmp_path, transactions=HEADER + rows, claims=CLAIMS)).results["intake"]
     assert "row 6 (1, date: 2052-05-31)" in said(result, "far_later")
     assert "claims.csv: it has no row" in said(result, "no_rows")
+
+
+def test_the_tally_of_large_amounts_does_not_wrap_round(read):
+    amounts = ["999999999999.99"] * 40 + ["-0.000001", "-123456789012.34", ""]
+    reading = read("claim_id,date,paid\n" + "".join(f"1,2024-05-31,{amount}\n" for amount in amounts))
+    assert reading.read.amounts == {"paid": Decimal("39876543210987.259999")}
+
+
+@pytest.mark.parametrize("empty", ["", '""'])
+def test_an_empty_identifier_is_missing_whether_quoted_or_not(read, empty):
+    reading = read(f"claim_id,date,paid\nA,2024-05-31,1\n{empty},2024-05-31,2\n")
+    assert values(reading, "claim_id") == [("A",), (None,)]
