@@ -35,6 +35,17 @@ class Signed(Section):
     reason: Words
 
 
+def hand_down(section: Section, lines: dict[str, Any]) -> None:
+    """Give each line's table the section's value for what it leaves unsaid.
+
+    Otherwise a line that states a default looks like one that inherits, to fingerprints, `diff` and the report.
+    """
+    for name, own in lines.items():
+        shared = {field: value for field, value in section if field in type(own).model_fields}
+        stated = {field: getattr(own, field) for field in own.model_fields_set}
+        lines[name] = own.model_construct(own.model_fields_set, **shared | stated)
+
+
 def as_list(value: Any) -> Any:
     """One value may stand for a list of one."""
     return value if isinstance(value, list | tuple) else [value]

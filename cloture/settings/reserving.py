@@ -8,7 +8,7 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, Discriminator, Field, model_validator
 
 from cloture.core.names import fold, look_up, same_name
-from cloture.settings.base import Month, Positive, Section, Signed, Words, as_list
+from cloture.settings.base import Month, Positive, Section, Signed, Words, as_list, hand_down
 
 Method = Literal[
     "chain_ladder",
@@ -178,6 +178,9 @@ class ReservingSettings(Options):
         if len(set(pairs)) < len(pairs) or any(len(pair) < 2 for pair in pairs):
             raise ValueError("correlations must name two different lines, and each pair once")
         return self
+
+    def model_post_init(self, _: object) -> None:
+        hand_down(self, self.lines)
 
     def of_line(self, line: str, period: str | None = None) -> LineChoices:
         own = look_up(line, self.lines, LineOptions())

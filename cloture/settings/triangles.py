@@ -8,7 +8,7 @@ from typing import Literal
 from pydantic import Field
 
 from cloture.core.names import look_up
-from cloture.settings.base import Section
+from cloture.settings.base import Section, hand_down
 
 MONTHS = {"year": 12, "quarter": 3, "month": 1}
 MOST_ORIGINS = 600
@@ -33,6 +33,9 @@ class Shape(Section):
 
 class TrianglesSettings(Shape):
     lines: dict[str, Shape] = Field(default_factory=dict)
+
+    def model_post_init(self, _: object) -> None:
+        hand_down(self, self.lines)
 
     def shape(self, line: str) -> Shape:
         """The section's settings, with those that the line states for itself."""
