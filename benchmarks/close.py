@@ -29,7 +29,8 @@ def _closes(demo: Path) -> list[Row]:
     again = [*CLOTURE, "run", "--period", "2025-12", "-w", str(demo)]
 
     def both() -> tuple[float, float]:
-        return best_of(lambda: run_process([*again, "--fresh"]), 2), best_of(lambda: run_process(again), 2)
+        rounds = [(run_process([*again, "--fresh"])[0], run_process(again)[0]) for _ in range(3)]
+        return min(full for full, _ in rounds), min(unchanged for _, unchanged in rounds)
 
     full, unchanged = both()
     serve = [*CLOTURE, "serve", "--port", "0", "-w", str(demo)]

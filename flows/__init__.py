@@ -15,4 +15,4 @@ for _name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ.setdefault(_name, "1")
 # Importing Prefect and pandas makes a million objects that all stay. By default, a fifth of that time goes to
 # looking for garbage among them.
-gc.set_threshold(200_000, 20, 20)
+gc.set_threshold(500_000, 20, 20)

@@ -87,6 +87,14 @@ class Close:
         self._raise(errors)
         return {label: results[label] for label in calls}
 
+    def reuse_all(self, tasks: Sequence[TaskRecord], outcome: Result) -> None:
+        """Take over the tasks of an equal run, and what they returned."""
+        self._outputs = [outcome]
+        for task in tasks:
+            self.tasks[task["name"]] = {**task, "state": "reused", "started": now(), "seconds": 0.0}
+            self.engine.note_reuse(task["name"])
+            self.progress(self.tasks[task["name"]])
+
     def skip(self, subject: str, why: Text) -> None:
         """Leave a subject out. The report says so."""
         self.skipped[subject] = why
@@ -139,7 +147,7 @@ class Close:
         result = decode(content, call.name)
         if not all(self.site.holds(snapshot) for snapshot in result.snapshots.values()):
             return None
-        self.engine.note_reuse(call)
+        self.engine.note_reuse(call.name)
         return self._register(call, result, state="reused")
 
     def _accept(self, call: Call, content: bytes, seconds: float) -> Result:
@@ -176,7 +184,7 @@ def _contents(result: Result) -> set[object]:
     lines = {
         (name, line)
         for name, table in result.tables.items()
-        for line in (table["line"].fillna("").unique() if "line" in table and len(table) else [None])
+        for line in (table["line"].fillna("").unique() if len(table) and "line" in list(table) else [None])
     }
     return {*result.snapshots.values(), *((figure.key, figure.line) for figure in result.figures), *lines}
 

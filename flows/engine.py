@@ -21,7 +21,7 @@ class Engine(Protocol):
     def use_cluster(self, address: str) -> None:
         """Send the calculating tasks to the Dask scheduler at this address."""
 
-    def note_reuse(self, call: Call) -> None:
+    def note_reuse(self, name: str) -> None:
         """A task was reused, and will not be performed."""
 
 
@@ -38,7 +38,7 @@ class InlineEngine:
     def use_cluster(self, address: str) -> None:
         """The figures are the same without it."""
 
-    def note_reuse(self, call: Call) -> None:
+    def note_reuse(self, name: str) -> None:
         """The ledger alone records it."""
 
 

@@ -12,6 +12,7 @@ from cloture.core.results import Result
 from cloture.intake.discover import discover
 from cloture.report.pack import Pack
 from cloture.steps.archive import visible_files
+from cloture.store.files import write_files
 from cloture.store.workspace import Workspace
 from flows import checklist
 from flows.context import Close
@@ -68,9 +69,7 @@ def _prepare(close: Close) -> None:
 def _write(pack: Pack, folder: Path) -> None:
     from cloture.report.paper import paper_html
     from cloture.report.sections import pricing
-    from cloture.steps.publish import write_numbers
+    from cloture.steps.publish import number_files
 
     html = paper_html(pack, "pricing", pricing.TITLE, pricing.blocks(pack))
-    folder.mkdir(parents=True)
-    write_numbers(pack.result, pack.settings.company.currency, folder)
-    (folder / "report.html").write_bytes(html.encode())
+    write_files(folder, {**number_files(pack.result, pack.settings.company.currency), "report.html": html.encode()})

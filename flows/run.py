@@ -5,7 +5,7 @@ from __future__ import annotations
 import secrets
 import shutil
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
 from typing import Any
@@ -16,6 +16,7 @@ from cloture.core.period import Period
 from cloture.core.results import Result
 from cloture.report.pack import Pack
 from cloture.settings.closing import parse_settings, signed_entries
+from cloture.steps.publish import lay_out
 from cloture.store.cache import Cache
 from cloture.store.fingerprint import versions
 from cloture.store.history import History
@@ -28,6 +29,7 @@ from cloture.store.workspace import FORMAT, Workspace
 from flows import checklist
 from flows.context import Close, RefusedError, TaskRecord
 from flows.engine import Engine, InlineEngine
+from flows.repeat import Repeat
 from flows.views import refresh_views
 from tasks.record import archive_extracts, publish_run, report_on_data
 
@@ -59,7 +61,10 @@ class Request:
 
 @dataclass
 class Ending:
-    """How a run ended. `error` is None if it was published; `folder` is relative to the workspace."""
+    """How a run ended. `error` is None if it was published; `folder` is relative to the workspace.
+
+    The `result` of a run that repeats another has no tables.
+    """
 
     run_id: str
     period: Period
@@ -85,11 +90,11 @@ def run_close(request: Request) -> Ending:
         try:
             History.read(workspace).require_open(str(request.period))
             close = open_close(request)
-            stages = (archive_inputs, checklist.check, checklist.calculate)
-            _work(close, manifest, ending, stages, request.refusal)
+            repeat = Repeat(close)
+            _work(close, manifest, ending, repeat.work, request.refusal)
             folder = f"{ending.status}/{request.period}/{ending.run_id}"
-            write = report_on_data if ending.error else publish_run
-            close.run(write, site=close.site, pack=_pack(close, manifest, ending), folder=folder)
+            write, pack = report_on_data if ending.error else publish_run, _pack(close, manifest, ending)
+            close.run(write, site=close.site, pack=pack, draft=repeat.draft(pack), folder=folder)
             ending.folder = folder
         except Exception as error:
             ending.status, ending.error = ("blocked" if isinstance(error, BusyError) else "failed"), error
@@ -109,14 +114,15 @@ def run_check(request: Request) -> Ending:
         opening = _opening(request)
         manifest = {"format": FORMAT, **opening, "started": datetime.now(UTC).isoformat(), "user": None}
         ending, close = Ending(opening["run_id"], request.period), open_close(request)
-        _work(close, manifest, ending, (archive_inputs, checklist.check))
+        _work(close, manifest, ending, lambda: checklist.check(close))
         ending.status = "refused" if ending.error else "checked"
         ending.folder = f"checks/{request.period}"
         last = request.workspace.root / ending.folder
         shutil.rmtree(last, ignore_errors=True)
         if last.exists():
             raise BusyError(f"A file in {ending.folder}/ is open in another program. Close it and check again.")
-        close.run(report_on_data, site=close.site, pack=_pack(close, manifest, ending), folder=ending.folder)
+        pack = _pack(close, manifest, ending)
+        close.run(report_on_data, site=close.site, pack=pack, draft=lay_out(pack), folder=ending.folder)
     return ending
 
 
@@ -172,14 +178,14 @@ def _work(
     close: Close,
     manifest: dict[str, Any],
     ending: Ending,
-    stages: Sequence[Callable[[Close], None]],
+    steps: Callable[[], None],
     refusal: ClotureError | None = None,
 ) -> None:
     try:
         if refusal:
             raise refusal
-        for stage in stages:
-            stage(close)
+        archive_inputs(close)
+        steps()
         ending.status = "published"
     except DataError as error:
         if not isinstance(error, RefusedError):

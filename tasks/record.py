@@ -24,12 +24,12 @@ def archive_extracts(
 
 
 @step("Publish", reusable=False)
-def publish_run(site: Site, pack: Pack, folder: str) -> Result:
+def publish_run(site: Site, pack: Pack, draft: publish.Draft, folder: str) -> Result:
     """Write the run's folder, whole or not at all."""
-    return publish.publish(site, pack, folder)
+    return publish.publish(site, pack, draft, folder)
 
 
 @step("Report on the data", reusable=False)
-def report_on_data(site: Site, pack: Pack, folder: str) -> Result:
+def report_on_data(site: Site, pack: Pack, draft: publish.Draft, folder: str) -> Result:
     """Write the folder of a check or of a refused run, which holds no figure."""
-    return publish.publish(site, pack, folder)
+    return publish.publish(site, pack, draft, folder)

@@ -45,6 +45,9 @@ _BY_LINE = FigureTable(
 )
 
 
+Part = tuple[str, Text, Markup]
+
+
 @dataclass(frozen=True)
 class Section:
     """`mark` is a subject's number or an annex's letter."""
@@ -55,14 +58,16 @@ class Section:
     body: Markup
 
 
-def report_html(pack: Pack, files: Sequence[tuple[str, Text]] = ()) -> str:
-    """`files` are those beside the report, with the words of the link to each."""
+def report_html(pack: Pack, files: Sequence[tuple[str, Text]] = (), subjects: Sequence[Part] | None = None) -> str:
+    """`files` are those beside the report, with the words of the link to each. `subjects` may be at hand already."""
     company, status = pack.settings.company, pack.manifest["status"]
     published = status == "published"
-    style = Style.of(company)
-    figures = Figures(() if status == "refused" else pack.result.figures)
-    renderer = Renderer(figures, style)
-    sections = _sections(pack, renderer)
+    renderer = _renderer(pack)
+    figures, style = renderer.figures, renderer.style
+    body = subject_sections(pack) if subjects is None else subjects
+    sections = _marked(body, [str(n + 1) for n in range(len(body))]) + _marked(
+        _annexes(pack, renderer), ascii_uppercase
+    )
     cards = summary.headline_cards(pack, figures, style) if published else []
     month = style.day(pack.period.end, "LLLL y").capitalize()
     return page(
@@ -88,35 +93,45 @@ def report_html(pack: Pack, files: Sequence[tuple[str, Text]] = ()) -> str:
     )
 
 
-def _subjects() -> Mapping[str, ModuleType]:
-    return {name: import_module(f"cloture.report.sections.{name}") for name in SUBJECTS}
-
-
-def _sections(pack: Pack, renderer: Renderer) -> list[Section]:
+def subject_sections(pack: Pack) -> list[Part]:
     """A run that is not published shows its data, and nothing calculated from them."""
-    published, subjects = pack.manifest["status"] == "published", _subjects()
+    published, renderer = pack.manifest["status"] == "published", _renderer(pack)
     tables = {name: table for name, table in pack.result.tables.items() if not name.startswith("_")}
     pack = replace(pack, result=replace(pack.result, tables=tables))
     body = [
         (name, subject.TITLE, renderer.blocks(subject.blocks(pack)))
-        for name, subject in subjects.items()
+        for name, subject in _subjects().items()
         if published or name == "data"
     ]
-    back = [("findings", Text("Findings", "Constats"), annexes.findings(pack, renderer))]
     if published:
         body.insert(1, ("trends", trends.TITLE, trends.trends(pack, renderer)))
-        titles = {name: subject.TITLE for name, subject in subjects.items()}
+    return body
+
+
+def _renderer(pack: Pack) -> Renderer:
+    figures = Figures(() if pack.manifest["status"] == "refused" else pack.result.figures)
+    return Renderer(figures, Style.of(pack.settings.company))
+
+
+def _subjects() -> Mapping[str, ModuleType]:
+    return {name: import_module(f"cloture.report.sections.{name}") for name in SUBJECTS}
+
+
+def _annexes(pack: Pack, renderer: Renderer) -> list[Part]:
+    back = [("findings", Text("Findings", "Constats"), annexes.findings(pack, renderer))]
+    if pack.manifest["status"] == "published":
+        titles = {name: subject.TITLE for name, subject in _subjects().items()}
         titles["curve"] = Text("Yield curve", "Courbe des taux")
         back.append(("method", Text("Method", "Méthode"), annexes.method(pack, renderer, titles)))
-    back += [
+    return [
+        *back,
         ("judgement", Text("Judgement and waivers", "Jugements et dérogations"), annexes.judgement(pack, renderer)),
         ("rules", Text("Rules applied", "Règles appliquées"), annexes.rules(pack, renderer)),
         ("provenance", Text("Provenance", "Traçabilité"), annexes.provenance(pack, renderer)),
     ]
-    return _marked(body, [str(number + 1) for number in range(len(body))]) + _marked(back, ascii_uppercase)
 
 
-def _marked(parts: Sequence[tuple[str, Text, Markup]], marks: Sequence[str]) -> list[Section]:
+def _marked(parts: Sequence[Part], marks: Sequence[str]) -> list[Section]:
     filled = [part for part in parts if part[2]]
     return [Section(name, mark, title, body) for (name, title, body), mark in zip(filled, marks, strict=False)]
 

@@ -7,8 +7,7 @@ import re
 from collections.abc import Sequence
 from datetime import date, datetime
 from decimal import Decimal
-from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 import pandas as pd
@@ -28,9 +27,9 @@ _NUMBERS = (int, float, Decimal, np.integer, np.floating)
 class Book:
     """A workbook in the report's colours. Use it as a context manager."""
 
-    def __init__(self, path: Path, style: Style) -> None:
+    def __init__(self, file: BinaryIO, style: Style) -> None:
         self.style = style
-        self._book = xlsxwriter.Workbook(str(path), {"in_memory": True, "remove_timezone": True})
+        self._book = xlsxwriter.Workbook(file, {"in_memory": True, "remove_timezone": True})
         self._formats: dict[tuple[tuple[str, Any], ...], Any] = {}
         self._names = {"history"}  # Excel keeps this name for itself.
         self._date = self.format(num_format="dd/mm/yyyy" if style.language == "fr" else "yyyy-mm-dd", align="left")

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import io
+import zipfile
 from collections.abc import Iterator, Mapping
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 import pandas as pd
 
@@ -50,10 +51,10 @@ class _Entry(NamedTuple):
     rows: int
 
 
-def write_workbook(pack: Pack, path: Path) -> None:
+def write_workbook(pack: Pack, file: BinaryIO) -> None:
     style = Style.of(pack.settings.company)
     tables = dict(published_tables(pack.result))
-    with Book(path, style) as book:
+    with Book(file, style) as book:
         contents = book.sheet(style.say(Text("Contents", "Sommaire")))
         entries = [_figures(book, pack)]
         if "triangles" in tables:
@@ -62,12 +63,24 @@ def write_workbook(pack: Pack, path: Path) -> None:
         _contents(book, contents, pack, entries)
 
 
-def write_offending_rows(pack: Pack, path: Path) -> None:
+def name_run(workbook: bytes, stand_in: str, run_id: str) -> bytes:
+    """With the run's identifier in place of the one that it was written under."""
+    named = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(workbook)) as draft, zipfile.ZipFile(named, "w") as book:
+        for member in draft.infolist():
+            content = draft.read(member)
+            if member.filename == "xl/sharedStrings.xml":
+                content = content.replace(stand_in.encode(), run_id.encode())
+            book.writestr(member, content, compresslevel=1)
+    return named.getvalue()
+
+
+def write_offending_rows(pack: Pack, file: BinaryIO) -> None:
     """Each row has its check's message beside it: whoever mends the extract may never see the report."""
     style, rows = Style.of(pack.settings.company), pack.result.tables["offending_rows"]
     checks = in_language(pack.result.tables.get("checks", pd.DataFrame(columns=["check", "message"])), style)
     messages = dict(zip(checks["check"], checks["message"], strict=True))
-    with Book(path, style) as book:
+    with Book(file, style) as book:
         shown = rows.assign(problem=rows["check"].map(messages)).head(MOST_OFFENDING_ROWS)
         heads = [style.say(_OFFENCE.get(name, name)) for name in shown.columns]
         sheet = book.table(style.say(Text("Offending rows", "Lignes en anomalie")), shown, heads)

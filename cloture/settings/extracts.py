@@ -104,6 +104,9 @@ class FileSettings(Section):
         return self
 
 
+_UNSET = (FileSettings(),)
+
+
 def file_columns(name: str, settings: FileSettings) -> Extract:
     """The columns that a file of this extract and layout may hold."""
     if name == "triangles":
@@ -118,7 +121,7 @@ class ExtractsSettings(Section):
     __pydantic_extra__: dict[str, Annotated[tuple[FileSettings, ...], BeforeValidator(as_list), Field(min_length=1)]]
 
     def of(self, name: str) -> tuple[FileSettings, ...]:
-        return self.__pydantic_extra__.get(name) or (FileSettings(),)
+        return self.__pydantic_extra__.get(name) or _UNSET
 
     @model_validator(mode="before")
     @classmethod

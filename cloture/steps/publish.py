@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import hashlib
+import io
 import json
 import re
-from pathlib import Path
+from collections.abc import Mapping
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -12,47 +14,48 @@ import pyarrow.parquet as pq
 from cloture.catalogue import figure_rows
 from cloture.core.results import Result
 from cloture.report.pack import Pack, published_tables
-from cloture.report.write import write_pack
+from cloture.report.write import draft_pack, finish_pack
 from cloture.store.codec import to_arrow
-from cloture.store.files import flush, rename, sha256_of
+from cloture.store.files import rename, write_files
 from cloture.store.site import Site
 from cloture.store.workspace import FORMAT
+
+Draft = Mapping[str, bytes]
 
 _FIGURES = pa.schema(
     {"key": pa.string(), "line": pa.string(), "segment": pa.string(), "value": pa.float64(), "unit": pa.string()}
 )
 
 
-def publish(site: Site, pack: Pack, folder: str) -> Result:
-    """The folder is built in scratch space and renamed into place. Only a published run gets figures and tables."""
+def lay_out(pack: Pack) -> Draft:
+    """All of a run's folder that an equal run would share. Only a published run gets figures and tables."""
+    published = pack.manifest["status"] == "published"
+    return {**(number_files(pack.result, pack.settings.company.currency) if published else {}), **draft_pack(pack)}
+
+
+def publish(site: Site, pack: Pack, draft: Draft, folder: str) -> Result:
+    """The folder is built in scratch space and renamed into place."""
+    files = dict(sorted(finish_pack(pack, draft).items()))
+    manifest = {**pack.manifest, "files": {name: hashlib.sha256(file).hexdigest() for name, file in files.items()}}
+    files["manifest.json"] = json.dumps(manifest, indent=1, ensure_ascii=False).encode()
     with site.scratch() as scratch:
-        draft = scratch / "run"
-        draft.mkdir()
-        if pack.manifest["status"] == "published":
-            write_numbers(pack.result, pack.settings.company.currency, draft)
-        write_pack(pack, draft)
-        manifest = {**pack.manifest, "files": hash_files(draft)}
-        (draft / "manifest.json").write_bytes(json.dumps(manifest, indent=1, ensure_ascii=False).encode())
-        for path in draft.rglob("*.*"):
-            flush(path)
+        write_files(scratch / "run", files)
         (site.root / folder).parent.mkdir(parents=True, exist_ok=True)
-        rename(draft, site.root / folder)
+        rename(scratch / "run", site.root / folder)
     return Result()
 
 
-def write_numbers(result: Result, currency: str, folder: Path) -> None:
+def number_files(result: Result, currency: str) -> dict[str, bytes]:
     """figures.parquet and tables/. They hold no time and no run identifier: equal closes give equal bytes."""
-    (folder / "tables").mkdir()
-    _write(pa.Table.from_pylist(figure_rows(result.figures, currency), _FIGURES), folder / "figures.parquet")
+    files = {"figures.parquet": _parquet(pa.Table.from_pylist(figure_rows(result.figures, currency), _FIGURES))}
     for name, table in published_tables(result).items():
         if not re.fullmatch(r"[a-z][a-z0-9_]*", name):
             raise ValueError(f"table name {name!r} must be a plain lower-case word")
-        _write(to_arrow(table), folder / "tables" / f"{name}.parquet")
+        files[f"tables/{name}.parquet"] = _parquet(to_arrow(table))
+    return files
 
 
-def hash_files(folder: Path) -> dict[str, str]:
-    return {path.relative_to(folder).as_posix(): sha256_of(path) for path in sorted(folder.rglob("*.*"))}
-
-
-def _write(table: pa.Table, path: Path) -> None:
-    pq.write_table(table.replace_schema_metadata({"cloture_format": str(FORMAT)}), path)
+def _parquet(table: pa.Table) -> bytes:
+    file = io.BytesIO()
+    pq.write_table(table.replace_schema_metadata({"cloture_format": str(FORMAT)}), file)
+    return file.getvalue()

@@ -1,4 +1,4 @@
-"""A result as bytes: JSON and Parquet in a zip, never a pickle.
+"""A result as bytes: JSON and Arrow in a zip, never a pickle.
 
 Every result passes through this form before anything reads it, so a reused one cannot differ from a computed one.
 """
@@ -9,11 +9,11 @@ import io
 import json
 import math
 import zipfile
+from collections.abc import Mapping
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 import pyarrow as pa
-import pyarrow.parquet as pq
 
 from cloture.core.findings import Finding
 from cloture.core.results import Figure, Result, Snapshot
@@ -22,6 +22,9 @@ from cloture.core.text import Text
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_WRITING = pa.ipc.IpcWriteOptions(compression="lz4", use_threads=False)
+_READING = pa.ipc.IpcReadOptions(use_threads=False)
 
 
 def to_arrow(table: pd.DataFrame) -> pa.Table:
@@ -47,25 +50,18 @@ def encode(result: Result) -> bytes:
         "notes": dict(result.notes),
         "tables": list(result.tables),
     }
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w") as bundle:
-        bundle.writestr(zipfile.ZipInfo("result.json"), json.dumps(head, allow_nan=False))
-        for number, table in enumerate(result.tables.values()):
-            sink = io.BytesIO()
-            pq.write_table(to_arrow(table), sink)
-            bundle.writestr(zipfile.ZipInfo(f"{number}.parquet"), sink.getvalue())
-    return buffer.getvalue()
+    tables = {str(number): _stream(to_arrow(table)) for number, table in enumerate(result.tables.values())}
+    return zipped({"result": json.dumps(head, allow_nan=False).encode(), **tables})
 
 
 def decode(content: bytes, producer: str) -> Result:
-    with zipfile.ZipFile(io.BytesIO(content)) as bundle:
-        head = json.loads(bundle.read("result.json"))
-        files = [pq.ParquetFile(pa.BufferReader(bundle.read(f"{n}.parquet"))) for n in range(len(head["tables"]))]
+    parts = unzipped(content)
+    head = json.loads(parts["result"])
     return Result(
         figures=[Figure(*row) for row in head["figures"]],
         tables={
-            name: file.read(use_threads=False).to_pandas(use_threads=False)
-            for name, file in zip(head["tables"], files, strict=True)
+            name: pa.ipc.open_stream(parts[str(number)], options=_READING).read_all().to_pandas(use_threads=False)
+            for number, name in enumerate(head["tables"])
         },
         findings=[Finding.from_row(row) for row in head["findings"]],
         rules=[Rule(**rule) for rule in head["rules"]],
@@ -73,6 +69,26 @@ def decode(content: bytes, producer: str) -> Result:
         notes=head["notes"],
         producers=(producer,),
     )
+
+
+def zipped(parts: Mapping[str, bytes]) -> bytes:
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as bundle:
+        for name, content in parts.items():
+            bundle.writestr(zipfile.ZipInfo(name), content)
+    return buffer.getvalue()
+
+
+def unzipped(content: bytes) -> dict[str, bytes]:
+    with zipfile.ZipFile(io.BytesIO(content)) as bundle:
+        return {name: bundle.read(name) for name in bundle.namelist()}
+
+
+def _stream(table: pa.Table) -> bytes:
+    sink = io.BytesIO()
+    with pa.ipc.new_stream(sink, table.schema, options=_WRITING) as writer:
+        writer.write_table(table.combine_chunks())
+    return sink.getvalue()
 
 
 def _not_finite(figure: Figure) -> Finding:

@@ -7,6 +7,7 @@ import json
 import os
 import time
 import uuid
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -40,6 +41,15 @@ def rename(draft: Path, path: Path) -> None:
         except PermissionError:
             time.sleep(pause)
     draft.replace(path)
+
+
+def write_files(folder: Path, files: Mapping[str, bytes]) -> None:
+    """Fill a new folder, and force it to the disk."""
+    for name, content in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(content)
+    for name in files:
+        flush(folder / name)
 
 
 def write_whole(path: Path, content: bytes, *, durable: bool = True) -> None:

@@ -16,6 +16,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 from pydantic import BaseModel
 
 from cloture.core.period import Period
@@ -26,6 +28,7 @@ from cloture.store.site import Site
 
 _LIBRARIES = ("cloture", "duckdb", "great-expectations", "numpy", "pandas", "prefect", "pyarrow", "scipy")
 _READERS = ("charset-normalizer", "python-calamine")
+_SHORT = 100  # rows: up to there, JSON is quicker than Arrow
 
 
 @cache
@@ -37,7 +40,7 @@ def versions() -> dict[str, str]:
 
 def _code_digest() -> str:
     top = Path(__file__).resolve().parents[2]
-    shipped = [resource("sql"), resource("expectations"), resource("data")]
+    shipped = [resource("sql"), resource("expectations"), resource("data"), top / "cloture" / "report" / "templates"]
     files = {
         f"{folder.name}/{path.relative_to(folder).as_posix()}": hashlib.sha256(
             path.read_bytes().replace(b"\r\n", b"\n")
@@ -87,10 +90,28 @@ def input_digest(described: Any) -> str:
 
 
 def table_digest(table: pd.DataFrame) -> str:
-    rows = pd.util.hash_pandas_object(table, index=False).to_numpy().tobytes() if len(table.columns) else b""
-    return digest(
-        [[str(name) for name in table], [str(kind) for kind in table.dtypes], hashlib.sha256(rows).hexdigest()]
-    )
+    return input_digest([[str(name), str(column.dtype), _column_digest(column)] for name, column in table.items()])
+
+
+def _column_digest(column: pd.Series) -> str:
+    if isinstance(column.dtype, np.dtype) and column.dtype.kind != "O":
+        content = column.to_numpy().tobytes()
+    elif isinstance(column.dtype, pd.StringDtype) and len(column) > _SHORT:
+        content = _texts(pa.chunked_array(column).cast(pa.binary()).combine_chunks())
+    else:
+        content = json.dumps(column.tolist(), default=_describe_cell).encode()
+    return hashlib.sha256(content).hexdigest()
+
+
+def _texts(cells: pa.Array) -> bytes:
+    """Each one's length, or -1 for a null, then all of them end to end."""
+    lengths = pc.binary_length(cells).fill_null(-1).to_numpy().tobytes()
+    filled = cells.drop_null()
+    return lengths + pc.binary_join(pa.ListArray.from_arrays([0, len(filled)], filled), b"")[0].as_py()
+
+
+def _describe_cell(value: Any) -> Any:
+    return [type(value).__name__, None if value is pd.NA else describe(value)]
 
 
 def result_digest(result: Result) -> str:

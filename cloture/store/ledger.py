@@ -12,6 +12,7 @@ import platform
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -65,10 +66,10 @@ class Ledger:
         entries: list[Entry] = []
         problems = []
         for number, line in enumerate(lines, 1):
-            entry = _parse(line)
-            if entry is None:
+            if not _is_whole(line):
                 problems.append(f"line {number} of record/ledger.jsonl was altered")
                 continue
+            entry = json.loads(line)
             require_known_format(entry["format"], f"Line {number} of the ledger")
             last: Entry = entries[-1] if entries else {"hash": None, "sequence": 0}
             if (entry["previous"], entry["sequence"]) != (last["hash"], last["sequence"] + 1):
@@ -118,10 +119,11 @@ def head_of(entry: Entry) -> bytes:
     return canonical({"sequence": entry["sequence"], "hash": entry["hash"]})
 
 
-def _parse(line: bytes) -> Entry | None:
+@cache  # a run reads the ledger several times
+def _is_whole(line: bytes) -> bool:
     try:
         entry = json.loads(line)
         whole = entry["hash"] == entry_hash(entry) and canonical(entry) == line
-        return entry if whole and {"format", "sequence", "previous", "event"} <= entry.keys() else None
+        return whole and {"format", "sequence", "previous", "event"} <= entry.keys()
     except (ValueError, KeyError, TypeError):
-        return None
+        return False

@@ -71,11 +71,11 @@ class PrefectEngine:
                 self._states[call.name] = future.state
                 yield error
 
-    def note_reuse(self, call: Call) -> None:
+    def note_reuse(self, name: str) -> None:
         """One event, where running an empty task would take three, and the task engine's time."""
         state: State[Any] = Completed(name="Cached", message="Reused: its fingerprint is unchanged.")
         times: dict[str, Any] = dict.fromkeys(("expected_start_time", "start_time", "end_time"), state.timestamp)
-        run = TaskRun(name=call.name, task_key=call.step.task.task_key, dynamic_key=call.name, **times)
+        run = TaskRun(name=name, task_key="reused", dynamic_key=name, **times)
         emit_task_run_state_change_event(run, None, state)
         self._reused += 1
 
@@ -89,7 +89,7 @@ class PrefectEngine:
             while client.request("POST", "/task_runs/count", json=wanted | ended).json() < count:
                 if time.monotonic() > deadline:
                     return False
-                time.sleep(0.1)
+                time.sleep(0.05)
         return True
 
     def _perform_here(self, call: Call) -> Outcome:

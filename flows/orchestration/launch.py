@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import importlib
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import contextmanager
@@ -53,6 +54,7 @@ def close_periods(
 
             if server.process:
                 _warm_up(everything=not reuse or str(periods[0]) not in History.read(workspace).official())
+            gc.freeze()  # what was imported stays: the collector need not go through it
             with connected(server):
                 for period in periods:
                     WATCHER.set(watcher := Watcher(progress, reuse))

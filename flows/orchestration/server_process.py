@@ -7,6 +7,9 @@ import sys
 import threading
 from importlib import metadata
 from pathlib import Path
+from typing import Any
+
+_RECORD_EVERY = 0.25  # seconds
 
 
 def main(port: int, temporary: bool) -> None:
@@ -26,9 +29,18 @@ def main(port: int, temporary: bool) -> None:
             migrated.touch()
             await super().main_loop()
 
+    _record_promptly()
     app = create_app(ephemeral=temporary, final=True)
     app.add_middleware(TrustedHostMiddleware, allowed_hosts=["127.0.0.1", "localhost"])
     Server(uvicorn.Config(app, host="127.0.0.1", port=port, log_level="warning")).run()
+
+
+def _record_promptly() -> None:
+    """A close ends when its task runs are recorded. Prefect's setting for that delay is cut to whole seconds."""
+    from prefect.server.services import task_run_recorder
+
+    consumer: Any = task_run_recorder.consumer
+    vars(task_run_recorder)["consumer"] = lambda **options: consumer(**options | {"flush_every": _RECORD_EVERY})
 
 
 def _stop_with_parent() -> None:

@@ -37,7 +37,7 @@ def test_killed_at_each_stage_nothing_is_half_published_and_the_next_run_resumes
     book = small_book()
     book["transactions"].loc[0, "paid"] += 1
     make_workspace(root, **book)
-    stages = ["Archive the extracts", "Read: transactions", ": motor", "cloture.steps.publish.write_pack"]
+    stages = ["Archive the extracts", "Read: transactions", ": motor", "cloture.steps.publish.rename"]
     for where in stages:
         assert subprocess.run([sys.executable, "-c", DYING, root, where], cwd=CHECKOUT).returncode == 9
         assert [path.name for path in (root / "published" / "2025-12").iterdir()] == [first.run_id]
@@ -62,11 +62,11 @@ def test_killed_after_its_folder_appeared_a_run_stands(closed, where):
 def test_a_failed_write_publishes_nothing_and_is_recorded(closed, monkeypatch):
     root, first = closed
 
-    def full(path):
+    def full(*paths):
         raise OSError(errno.ENOSPC, "No space left on device")
 
     with monkeypatch.context() as patched:
-        patched.setattr("cloture.steps.publish.flush", full)
+        patched.setattr("cloture.steps.publish.rename", full)
         ending = attempt(root)
     assert (ending.status, ending.folder) == ("failed", None)
     assert [path.name for path in (root / "published" / "2025-12").iterdir()] == [first.run_id]

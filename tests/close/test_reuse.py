@@ -2,6 +2,7 @@ import json
 import shutil
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 from hypothesis import Phase, given, settings
@@ -11,7 +12,7 @@ from cloture.core.results import Figure, Result
 from cloture.core.seeds import stream
 from cloture.store import fingerprint
 from cloture.store.codec import decode, encode
-from tests.support import close, make_workspace, small_book
+from tests.support import close, invoke, make_workspace, small_book
 
 
 def manifest(root, ending):
@@ -33,6 +34,53 @@ def test_an_unchanged_close_computes_nothing_and_keeps_the_earlier_run(closed):
     assert (second.computed, second.reused) == (0, first.computed)
     assert second.folder != first.folder
     assert numbers(root, second) == numbers(root, first) == before
+
+
+def test_a_repeated_run_has_its_own_name_and_reason_and_the_same_contents(closed):
+    root, first = closed
+    second = close(root, reason="once more")
+    old, new = ((root / ending.folder / "report.html").read_text("utf-8") for ending in (first, second))
+    assert second.run_id in new and "once more" in new and first.run_id not in new
+    before, after = (page.partition("<main>")[2].partition('id="provenance"')[0] for page in (old, new))
+    assert "motor" in after and after.replace(second.run_id, first.run_id) == before
+    old, new = (
+        str([list(sheet.values) for sheet in openpyxl.load_workbook(root / ending.folder / "workbook.xlsx")])
+        for ending in (first, second)
+    )
+    assert f"Run {second.run_id}" in new and new.replace(second.run_id, first.run_id) == old
+    old, new = manifest(root, first), manifest(root, second)
+    assert [name for name in old if old[name] != new[name]] == [
+        *("run_id", "reason", "started", "computed", "reused", "tasks", "files")
+    ]
+    assert [task["fingerprint"] for task in new["tasks"]] == [task["fingerprint"] for task in old["tasks"]]
+    assert invoke("verify", "-w", root).returncode == 0
+
+
+def test_a_run_is_not_repeated_once_the_close_before_it_has_changed(closed):
+    root, _ = closed
+    close(make_workspace(root, period="2024-12", **small_book("2024-12-31")), "2024-12")
+    assert close(root).computed > 0
+    assert close(root).computed == 0
+
+
+def test_a_comment_in_the_settings_computes_nothing(closed):
+    root, first = closed
+    second = close(make_workspace(root, "# a comment\n"))
+    assert (second.computed, numbers(root, second)) == (0, numbers(root, first))
+
+
+def test_a_line_that_states_a_default_is_not_one_that_inherits(closed):
+    root, _ = closed
+    settings = '[triangles]\norigin = "report"\n[triangles.lines.motor]\nmax_origins = 9\n'
+    inheriting = close(make_workspace(root, settings))
+    stating = close(make_workspace(root, settings + 'origin = "accident"\n'))
+    by_report = [
+        [finding.line for finding in ending.result.findings if finding.code == "triangles.report_origins"]
+        for ending in (inheriting, stating)
+    ]
+    assert by_report == [["fire", "motor"], ["fire"]]
+    changes = json.loads(invoke("diff", inheriting.run_id, stating.run_id, "-w", root, "--json").stdout)["settings"]
+    assert changes == [{"name": "triangles.lines.motor.origin", "before": "report", "after": "accident"}]
 
 
 def test_fixing_one_motor_claim_leaves_the_other_line_alone(closed):
@@ -104,6 +152,15 @@ def test_a_fingerprint_follows_content_and_refuses_what_has_none(tmp_path):
     assert all(fingerprint.describe(table) != fingerprint.describe(other) for other in changed)
     with pytest.raises(TypeError, match="no content"):
         fingerprint.describe(tmp_path)
+
+
+@pytest.mark.parametrize("rows", [0, 500])
+def test_a_fingerprint_tells_apart_texts_that_join_up_alike(rows):
+    endings = [["ab", "c"], ["a", "bc"], ["abc", ""], ["abc", None], [None, "abc"], ["abc", "nan"]]
+    tables = [pd.DataFrame({"line": ["x"] * rows + ending}) for ending in endings]
+    assert len({fingerprint.table_digest(table) for table in tables}) == len(endings)
+    pieces = pd.concat([tables[0], tables[1]])
+    assert fingerprint.table_digest(pieces.iloc[rows + 2 :]) == fingerprint.table_digest(tables[1])
 
 
 def test_a_figure_that_is_not_finite_is_left_out_with_a_finding():

@@ -12,7 +12,8 @@ from tests.report.pages import make_pack
 
 
 def workbook(tmp_path, figures=(), company="", **tables):
-    write_workbook(make_pack(Result(figures, tables), company), tmp_path / "workbook.xlsx")
+    with (tmp_path / "workbook.xlsx").open("wb") as file:
+        write_workbook(make_pack(Result(figures, tables), company), file)
     return openpyxl.load_workbook(tmp_path / "workbook.xlsx")
 
 
