@@ -9,7 +9,7 @@ import tempfile
 from pathlib import Path
 
 import flows  # noqa: F401  (the empty flow, too, must send no analytics)
-from benchmarks.harness import CLOTURE, ROOT, Row, best_of, run_process
+from benchmarks.harness import CLOTURE, ROOT, Row, best_in_turn, best_of, run_process
 
 _EMPTY_FLOW = "from prefect import flow\nflow(lambda: None, name='empty')()"
 _TRIANGLE = "origin,12,24,36,48\n2020,100,150,165,170\n2021,110,176,190,\n2022,120,174,,\n2023,130,,,\n"
@@ -25,19 +25,17 @@ def measure() -> list[Row]:
 def _closes(demo: Path) -> list[Row]:
     """Both sides start on a Prefect database that already exists."""
     home = {"PREFECT_HOME": str(demo.parent / "peer"), "PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS": "120"}
-    empty = best_of(lambda: run_process([sys.executable, "-c", _EMPTY_FLOW], os.environ | home))
     again = [*CLOTURE, "run", "--period", "2025-12", "-w", str(demo)]
 
-    def both() -> tuple[float, float]:
-        rounds = [(run_process([*again, "--fresh"])[0], run_process(again)[0]) for _ in range(3)]
-        return min(full for full, _ in rounds), min(unchanged for _, unchanged in rounds)
-
-    full, unchanged = both()
+    closes = (lambda: run_process([*again, "--fresh"]), lambda: run_process(again))
+    empty, full, unchanged = best_in_turn(
+        lambda: run_process([sys.executable, "-c", _EMPTY_FLOW], os.environ | home), *closes
+    )
     serve = [*CLOTURE, "serve", "--port", "0", "-w", str(demo)]
     with subprocess.Popen(serve, cwd=ROOT, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as server:
         try:
             server.stdout.readline()
-            served_full, served_unchanged = both()
+            served_full, served_unchanged = best_in_turn(*closes)
         finally:
             server.terminate()
     return [

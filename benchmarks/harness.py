@@ -38,6 +38,12 @@ def best_of(work: Callable[[], object], repeats: int = 3) -> float:
     return min(times)
 
 
+def best_in_turn(*works: Callable[[], object], repeats: int = 3) -> list[float]:
+    """The shortest run of each. They take turns, so that a slow spell of the machine falls on all alike."""
+    rounds = [[best_of(work, 1) for work in works] for _ in range(repeats)]
+    return [min(times) for times in zip(*rounds, strict=True)]
+
+
 def run_process(command: Sequence[str], env: dict[str, str] | None = None, cwd: Path = ROOT) -> tuple[float, float]:
     """The seconds that a command takes, and the peak resident megabytes of it and its children together."""
     start = time.perf_counter()

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.harness import Row, best_of, peak_memory_mb
+from benchmarks.harness import Row, best_in_turn, peak_memory_mb
 from cloture.core.arrays import Floats
 from cloture.core.period import Period
 from cloture.core.results import Result, merge
@@ -128,10 +128,12 @@ def run(inputs: tuple[pd.DataFrame, Result, Result] | None = None) -> tuple[Mode
 def measure() -> list[Row]:
     """The loop is given the members already grouped by age, and draws no fans. Its time is scaled up."""
     inputs, rng = _inputs(), np.random.default_rng(1)
-    ours, model = best_of(lambda: run(inputs), 3), run(inputs)[0]
+    model = run(inputs)[0]
     economy = market.economy_of(model.market, model.curve, 0.0)
     drawn = draw_experience(scenarios.noise_of(model, LifeSettings().lee_carter), 60, _LOOPED, rng)
-    loop = best_of(lambda: plain_loop(model.basis, model.total, drawn, economy, 0.001, rng), 3)
+    ours, loop = best_in_turn(
+        lambda: run(inputs), lambda: plain_loop(model.basis, model.total, drawn, economy, 0.001, rng), repeats=8
+    )
     loop *= 10_000 / _LOOPED
     memory, work = (
         peak_memory_mb("from benchmarks.life import run; run()"),

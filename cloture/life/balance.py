@@ -8,10 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from cloture.core.arrays import Floats
-from cloture.life.liabilities import Basis, competing, remaining_outflows
+from cloture.life.liabilities import Basis
 from cloture.life.vasicek import ShiftedVasicek
-
-_NUDGE = 0.01
 
 
 @dataclass(frozen=True)
@@ -94,51 +92,60 @@ def project_balance(
     lasting change of the mortality index to first order.
     """
     years, count = returns.shape
-    central, up, down = (remaining_outflows(basis.shifted(h)) for h in (0.0, _NUDGE, -_NUDGE))
     savings, annuities = np.repeat(accounts[:, None], count, axis=1), np.zeros((len(accounts), count))
     outflows, values = np.zeros((years + 1, count)), np.zeros((2, years + 1, count))
     for t in range(years + 1):
         if t:
             outflows[t], savings, annuities = _run_year(basis, t - 1, experience, savings, annuities)
-        unit, higher, lower = (
-            np.hstack([flows[t][0][:, : len(savings)], flows[t][1][:, : len(annuities)]])
-            for flows in (central, up, down)
-        )
-        if not (terms := int(np.flatnonzero(unit.any(axis=1)).max(initial=-1)) + 1):
+        held = np.r_[: len(savings), len(accounts) : len(accounts) + len(annuities)]
+        tables = basis.later_outflows[t][: 2 if t and experience.lasting else 1, :, held]
+        if not (terms := int(np.flatnonzero(tables[0].any(axis=1)).max(initial=-1)) + 1):
             continue
         by_term, by_scenario = rates.price_factors(t, np.arange(1.0, terms + 1), gaps[t])
         weights = np.vstack([by_term.T, by_term.T * provision_weights(terms, margin_rate)])
-        held = np.vstack([savings, annuities])
-        later = weights @ unit[:terms] @ held
-        if t and experience.lasting:
-            later += weights @ (higher - lower)[:terms] / (2 * _NUDGE) @ held * experience.index[t - 1]
-        values[:, t] = np.einsum("vps,ps->vs", later.reshape(2, -1, count), by_scenario)
+        later = (weights @ tables[:, :terms]).reshape(-1, len(held)) @ np.vstack([savings, annuities])
+        worth, *slope = np.einsum("kvps,ps->kvs", later.reshape(len(tables), 2, -1, count), by_scenario)
+        values[:, t] = worth + slope[0] * experience.index[t - 1] if slope else worth
     return Balance(outflows, values[0], values[1], np.vstack([np.ones(count), np.cumprod(returns, axis=0)]))
 
 
 def _run_year(
     basis: Basis, t: int, experience: Experience, savings: Floats, annuities: Floats
 ) -> tuple[Floats, Floats, Floats]:
-    """The outflow, then the accounts and annuities left by cohort. Cohorts that have none for good are dropped."""
-    saving, living = len(savings), len(annuities)
-    b = basis.sensitivity[t, :living, None]
-    force = basis.force[t, :living, None] * np.exp(-(b**2) * experience.correction[t])
-    survival = np.exp(b * experience.index[t])
-    survival *= -force
-    np.exp(survival, out=survival)
-    death = 1 - survival[:saving]
-    surrender, retirement = competing(
-        death,
-        basis.surrender[t, :saving, None] * experience.surrender[t],
-        basis.retirement[t, :saving, None] * experience.retirement[t],
-        basis.final[t, :saving, None],
-    )
-    grown, annuities = savings * (1 + basis.guaranteed_rate), annuities * survival
-    retired = grown * retirement
-    paid = basis.death_benefit * np.einsum("cs,cs->s", grown, death)
-    paid += basis.surrender_value * np.einsum("cs,cs->s", grown, surrender)
-    paid += basis.lump_sum[t, :saving] @ retired + annuities.sum(axis=0) + basis.expenses[t] * savings.sum(axis=0)
-    annuities[:saving] += retired * basis.conversion[t, :saving, None]
-    saving = int((~basis.final[t, :saving]).sum())
+    """The outflow, then the accounts and annuities left by cohort. Cohorts that have none for good are dropped.
+
+    An exit rate is a cohort's rate times a scenario's factor, so its sums are products of matrices. Rates are cut as
+    in `competing`.
+    """
+    saving, living, growth = len(savings), len(annuities), 1 + basis.guaranteed_rate
+    survival = _survival(basis, t, experience, living)
+    annuities = annuities * survival
+    rates = np.column_stack([basis.surrender[t, :saving], basis.retirement[t, :saving]])
+    factors = np.vstack([experience.surrender[t], experience.retirement[t]])
+    exits = rates @ factors
+    alive = savings * survival[:saving]
+    left, exposed = alive - savings * exits, savings
+    if (tight := (exits > survival[:saving]).any(axis=1)).any():
+        exposed = savings.copy()
+        exposed[tight] *= np.minimum(survival[:saving][tight] / np.maximum(exits[tight], 1e-300), 1.0)
+        left[tight] = np.maximum(left[tight], 0.0)
+    retired, final = exposed * np.outer(rates[:, 1], factors[1]), basis.final[t, :saving]
+    retired[final] += left[final]
+    opening = savings.sum(axis=0)
+    paid = basis.death_benefit * (opening - alive.sum(axis=0)) + basis.lump_sum[t, :saving] @ retired
+    paid += basis.surrender_value * (rates[:, 0] @ exposed) * factors[0]
+    paid = growth * paid + annuities.sum(axis=0) + basis.expenses[t] * opening
+    retired *= growth * basis.conversion[t, :saving, None]
+    annuities[:saving] += retired
+    saving = int((~final).sum())
     living = max(saving, int(np.flatnonzero(basis.death[t, :living] < 1).max(initial=-1)) + 1)
-    return paid, (grown * (survival[: len(grown)] - surrender - retirement))[:saving], annuities[:living]
+    return paid, growth * left[:saving], annuities[:living]
+
+
+def _survival(basis: Basis, t: int, experience: Experience, cohorts: int) -> Floats:
+    """exp(−m exp(b k)), by cohort and scenario."""
+    b = basis.sensitivity[t, :cohorts, None]
+    survival = b * experience.index[t]
+    np.exp(survival, out=survival)
+    survival *= -basis.force[t, :cohorts, None] * np.exp(-(b**2) * experience.correction[t])
+    return np.exp(survival, out=survival)

@@ -15,6 +15,8 @@ from cloture.curves.curve import Curve
 
 CAUSES = ("deaths", "surrenders", "lump_sums", "annuities", "expenses")
 
+_NUDGE = 0.01
+
 
 @dataclass(frozen=True, eq=False)
 class Basis:
@@ -42,6 +44,18 @@ class Basis:
         """m = −ln(1 − q), infinite where death is certain."""
         with np.errstate(divide="ignore"):
             return -np.log1p(-self.death)
+
+    @cached_property
+    def later_outflows(self) -> list[Floats]:
+        """By year from 0, `remaining_outflows` and its slope in the mortality index: by those two, term and holding.
+
+        The holdings are each cohort's account, then each one's annuity.
+        """
+        central, up, down = (remaining_outflows(self.shifted(index)) for index in (0.0, _NUDGE, -_NUDGE))
+        return [
+            np.stack([np.hstack(unit), (np.hstack(higher) - np.hstack(lower)) / (2 * _NUDGE)])
+            for unit, higher, lower in zip(central, up, down, strict=True)
+        ]
 
     def shocked(self, shock: Shock) -> Basis:
         """On every cohort, mass lapse aside. No annuity is in payment yet, so a revision changes nothing."""

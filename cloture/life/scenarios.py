@@ -122,7 +122,8 @@ def _tested(test: str, fund: str | None, ratios: Floats) -> MartingaleTest:
 
 
 def _prices(rates: ShiftedVasicek, term: int, gaps: Floats) -> Floats:
-    return np.vstack([rates.prices(year, np.array([float(term)]), gap) for year, gap in enumerate(gaps)])
+    central = rates.prices(np.arange(len(gaps)), np.full(len(gaps), float(term)), np.zeros(1))
+    return central * np.exp(-rates.model.loading(term) * gaps)
 
 
 def _rolled(maturity: int, rates: ShiftedVasicek, gaps: Floats) -> Floats:

@@ -7,7 +7,7 @@ from itertools import count
 from math import factorial
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from cloture.core.arrays import Floats
 from cloture.core.errors import DataError
@@ -89,8 +89,11 @@ class ShiftedVasicek:
     model: Vasicek
     curve: Curve
 
-    def prices(self, year: int, terms: Floats, gaps: Floats) -> Floats:
-        """P(t, t + τ) = P(0, t + τ) / P(0, t) × exp((V(τ) − V(t + τ) + V(t)) / 2 − B(τ) y), by term and scenario."""
+    def prices(self, year: int | NDArray[np.int_], terms: Floats, gaps: Floats) -> Floats:
+        """P(t, t + τ) = P(0, t + τ) / P(0, t) × exp((V(τ) − V(t + τ) + V(t)) / 2 − B(τ) y), by term and scenario.
+
+        `year` is t, for all terms or for each.
+        """
         v = self.model.variance
         forward = np.log(self.curve.discount(year + terms) / self.curve.discount(year))
         logs = np.multiply.outer(-self.model.loading(terms), gaps)

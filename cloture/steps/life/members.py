@@ -19,7 +19,7 @@ POINTS = "_life_points"
 def model_points(members: pd.DataFrame, period: Period, line: str) -> Result:
     """Flows are proportional to the account, so adding up the members of an age loses nothing."""
     line = next((name for name in members["line"].dropna().unique() if same_name(name, line)), line)
-    members = members.assign(age=_ages(members, period), line=members["line"].astype(object).fillna(line))
+    members = members.assign(age=_ages(members, period), line=members["line"].astype("str").fillna(line))
     if not members["account_value"].sum() > 0:
         raise DataError(
             Text(
