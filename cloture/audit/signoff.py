@@ -19,9 +19,21 @@ def sign_off(workspace: Workspace, name: str, by: str | None = None, reason: str
         if run["status"] != "published":
             raise SettingsError(f"Run {run['run_id']} is {run['status']}. Only a published run can be signed off.")
         history.require_open(run["period"])
+        if name in (run["period"], "latest"):
+            _require_last(history, run)
         require_whole(workspace, history, run)
         facts = {key: run[key] for key in ("run_id", "period", "manifest_sha256")}
         return Ledger(workspace).append("signed_off", **facts, by=by, reason=reason)
+
+
+def _require_last(history: History, run: Run) -> None:
+    """After a fix that did not publish, the period's name still leads to the figures from before the fix."""
+    *_, last = (r for r in history.runs.values() if r["period"] == run["period"] and r["status"] != "blocked")
+    if last["status"] != "published":
+        raise SettingsError(
+            f"The last run of {run['period']}, {last['run_id']}, is {last['status']}: its changes are in no published "
+            f"figure. Run the period again, or sign the earlier run by name: cloture sign-off {run['run_id']}"
+        )
 
 
 def reopen(workspace: Workspace, name: str, reason: str) -> Entry:

@@ -109,6 +109,15 @@ def test_a_damaged_or_refused_run_cannot_be_signed(closed):
     assert invoke("sign-off", first.run_id, "-w", root).returncode == 1
 
 
+def test_after_a_refused_fix_only_a_run_s_own_name_signs_it(closed):
+    root, first = closed
+    refused = attempt(make_workspace(root, claims="claim_id\nC000\n"))
+    for name in ("2025-12", "latest"):
+        done = invoke("sign-off", name, "-w", root)
+        assert (done.returncode, refused.run_id in done.stderr, first.run_id in done.stderr) == (2, True, True)
+    assert invoke("sign-off", first.run_id, "-w", root).returncode == 0
+
+
 def test_only_the_digest_shows_a_chain_that_was_rewritten_whole(closed):
     root, _ = closed
     digest = json.loads(invoke("sign-off", "2025-12", "-w", root, "--json").stdout)["digest"]
