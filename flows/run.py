@@ -141,7 +141,7 @@ def open_close(request: Request) -> Close:
         site=Site(workspace.root, settings.close.memory_limit),
         engine=request.engine,
         inputs=Inputs(source, {}),
-        cache=Cache(workspace.private / "cache") if request.reuse else None,
+        cache=Cache(workspace.private / "cache", trusted=request.reuse),
         earlier=earlier_runs(workspace, request.period),
         progress=request.progress,
     )

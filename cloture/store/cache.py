@@ -12,9 +12,14 @@ from cloture.store.files import write_whole
 
 @dataclass(frozen=True)
 class Cache:
+    """One that is not `trusted` gives nothing back, and replaces what it held."""
+
     folder: Path
+    trusted: bool = True
 
     def get(self, fingerprint: str) -> bytes | None:
+        if not self.trusted:
+            return None
         try:
             stored = (self.folder / fingerprint).read_bytes()
         except OSError:

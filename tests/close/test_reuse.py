@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from cloture.core.results import Figure, Result
 from cloture.core.seeds import stream
 from cloture.store import fingerprint
+from cloture.store.cache import Cache
 from cloture.store.codec import decode, encode
 from tests.support import close, invoke, make_workspace, small_book
 
@@ -110,6 +111,16 @@ def test_a_damaged_cache_or_a_lost_snapshot_is_computed_again(closed):
     second = close(root)
     assert numbers(root, second) == numbers(root, first)
     assert states(root, second)["Read: claims"] == "computed"
+
+
+def test_a_fresh_run_replaces_a_wrong_cached_result(closed):
+    root, first = closed
+    cache = Cache(root / ".cloture" / "cache")
+    (key,) = (task["fingerprint"] for task in manifest(root, first)["tasks"] if task["name"] == "Build the triangles")
+    right = cache.get(key)
+    cache.put(key, encode(Result([Figure("paid", 1.0)])))
+    assert close(root, reuse=False).reused == 0
+    assert cache.get(key) == right
 
 
 EDITS = st.lists(
