@@ -1,4 +1,4 @@
-"""Run an installed `cloture` outside the checkout: the demo in under 2 GB, then the shipped example."""
+"""Run an installed `cloture` outside the checkout: the demo in under 2 GB, the example, the README's commands."""
 
 import os
 import subprocess
@@ -8,6 +8,21 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from benchmarks.harness import run_process
+from tests.close.test_docs import CHECKOUT, commands
+from tests.support import small_book
+
+
+def run(*words):
+    subprocess.run([cloture, *words], check=True)
+
+
+def serve(*words):
+    with subprocess.Popen([cloture, *words, "--port", "0"], stdout=subprocess.PIPE, text=True) as server:
+        said = server.stdout.readline()
+        server.terminate()
+    if not said.startswith("Serving"):
+        sys.exit("cloture serve did not start.")
+
 
 cloture, folder = sys.argv[1:]
 os.chdir(folder)
@@ -15,9 +30,16 @@ seconds, megabytes = run_process([cloture, "demo"], cwd=Path(folder))
 print(f"cloture demo: {seconds:.0f} s, {megabytes:.0f} MB with Prefect's server")
 if megabytes >= 2000:
     sys.exit("The demo must run in under 2 GB.")
-for arguments in (
-    ["verify", "-w", "demo"],
-    ["init", "example", "--example", "workers-comp-2008"],
-    ["check", "-w", "example", "--period", "2008-12"],
-):
-    subprocess.run([cloture, *arguments], check=True)
+run("verify", "-w", "demo")
+run("init", "example", "--example", "workers-comp-2008")
+run("check", "-w", "example", "--period", "2008-12")
+
+inbox = Path("books/inbox/2025-12")
+inbox.mkdir(parents=True)
+for name, rows in small_book().items():
+    rows.to_csv(inbox / f"{name}.csv", index=False)
+Path("paid.csv").write_text(
+    "origin,12,24,36,48\n2020,100,150,165,170\n2021,110,176,190,\n2022,120,174,,\n2023,130,,,\n"
+)
+for words in commands(CHECKOUT / "README.md"):
+    (serve if words[0] == "serve" else run)(*words)

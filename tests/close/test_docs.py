@@ -6,6 +6,7 @@ import shlex
 import tomllib
 from pathlib import Path
 
+import duckdb
 import pytest
 from typer.main import get_command
 
@@ -66,6 +67,14 @@ def test_the_audit_page_s_commands_run_in_order(closed, monkeypatch):
             given["DIGEST"] = re.search(r"Digest: (\w+)", done.stdout)[1]
         elif words[0] == "export":
             given["FILE.zip"] = done.stdout.strip()
+
+
+def test_the_audit_page_s_query_reads_the_warehouse(closed):
+    root, first = closed
+    (query,) = blocks(CHECKOUT / "docs" / "audit.md", "sql")
+    with duckdb.connect(root / "warehouse.duckdb", read_only=True) as warehouse:
+        rows = warehouse.execute(query).fetchall()
+    assert rows == [("2025-12", line, first.result.value("reserve.selected", line)) for line in ("fire", "motor", None)]
 
 
 def test_links_lead_to_files_and_the_readme_lists_every_page():
