@@ -47,7 +47,7 @@ def test_snapshots_become_movements_and_nothing_later_counts(tmp_path):
     assert snapshot(close, "transactions", *MOVEMENT) == MOVEMENTS
     assert snapshot(close, "claims", "claim_id", "line", "close_date") == ["A auto 2024-12-31", "B auto None"]
     assert snapshot(close, "valuations", "date") == ["2023-12-31", "2024-12-31", "2025-12-31"]
-    assert close.results["intake"].tables["rows_reconciled"].set_index("counted")["later"]["paid"] == 999
+    assert close.results["intake"].tables["totals_read"].set_index("counted")["later"]["paid"] == 999
 
 
 def test_later_rows_and_total_rows_move_no_figure(tmp_path):
@@ -104,7 +104,7 @@ def test_two_companies_each_with_its_own_layout(tmp_path):
         "R-1 RC 2025-01-31 2",
     ]
     result = close.results["intake"]
-    assert result.tables["rows_reconciled"].loc[0, ["read", "kept", "set_aside", "filtered"]].tolist() == [4, 3, 1, 1]
+    assert result.tables["totals_read"].loc[0, ["read", "kept", "set_aside", "filtered"]].tolist() == [4, 3, 1, 1]
     assert result.tables["files_read"]["delimiter"].tolist() == [",", ";"]
     assert result.notes["read:claims"][1]["columns"]["claim_id"] == "Nr"
 
@@ -181,7 +181,7 @@ def test_a_later_delivery_replaces_a_claim(tmp_path):
     settings, row = MONTHLY.replace("transactions", "claims"), "{},{},2025-01-01,2025-01-02\n".format
     close = load(deliver(tmp_path, settings, "claims", CLAIMS, m10=row(1, "a") + row(2, "a"), m11=row(1, "b"), m12=""))
     assert snapshot(close, "claims", "claim_id", "line") == ["2 a", "1 b"]
-    assert close.results["intake"].tables["rows_reconciled"]["superseded"].tolist() == [1]
+    assert close.results["intake"].tables["totals_read"]["superseded"].tolist() == [1]
 
 
 def test_monthly_snapshots_take_their_date_from_their_folder(tmp_path):

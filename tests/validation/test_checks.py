@@ -142,7 +142,7 @@ def test_rows_after_the_valuation_date_fail_nothing(tmp_path):
     )
     assert not failed(result)
     assert (result.value("paid"), result.value("case_reserve")) == (510, 90)
-    account = result.tables["reconciliation"].set_index(["extract", "column"]).loc["transactions", "paid"]
+    account = result.tables["totals_checked"].set_index(["extract", "column"]).loc["transactions", "paid"]
     assert account.tolist() == [6, 3, 3, 0, 557, 560, -3, 0]
 
 

@@ -38,7 +38,7 @@ def test_waived_rows_are_kept_or_set_aside(waived):
 
 
 def test_rows_and_money_add_up(waived):
-    table = waived.tables["reconciliation"].drop_duplicates("extract").set_index("extract").drop(columns="column")
+    table = waived.tables["totals_checked"].drop_duplicates("extract").set_index("extract").drop(columns="column")
     assert table.loc["claims"].tolist()[:4] == [4, 2, 0, 2]
     assert table.loc["transactions"].tolist() == [8, 4, 0, 4, 1598.25, 580, 0, 1018.25]
     assert sorted(waived.tables["rows_set_aside"].query("extract == 'transactions'")["row"]) == [5, 6, 7, 9]

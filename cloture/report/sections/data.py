@@ -127,7 +127,7 @@ def _other_warnings(pack: Pack, checks: pd.DataFrame) -> list[Block]:
 
 
 def _files(pack: Pack) -> list[Block]:
-    files, read, account = (table_of(pack, name) for name in ("files_read", "rows_reconciled", "reconciliation"))
+    files, read, account = (table_of(pack, name) for name in ("files_read", "totals_read", "totals_checked"))
     found: list[Block] = []
     if len(files):
         fields = [

@@ -33,7 +33,7 @@ def account(name: str, records: Records, kept: Tally, snapshots: Mapping[str, Sn
         "files_read": pd.concat([_file_row(name, reading) for reading in records.readings])
         if records.readings
         else None,
-        "rows_reconciled": _reconciliation(name, records, tallies),
+        "totals_read": _totals(name, records, tallies),
     }
     return Result(
         _figures(name, records, kept) if name in DATED_BY else [],
@@ -67,7 +67,7 @@ def _by_amount(records: Records, tally: Tally) -> dict[str, float]:
     return {group: float(sum(map(tally.amount, sorted(columns)))) for group, columns in groups.items()}
 
 
-def _reconciliation(name: str, records: Records, tallies: Mapping[str, Tally]) -> pd.DataFrame:
+def _totals(name: str, records: Records, tallies: Mapping[str, Tally]) -> pd.DataFrame:
     columns = {what: {"rows": float(tally.rows), **_by_amount(records, tally)} for what, tally in tallies.items()}
     table = pd.DataFrame(columns).rename_axis("counted").reset_index()
     table.insert(0, "extract", name)

@@ -28,7 +28,7 @@ Totals = tuple[int | Decimal, ...]
 
 
 def account(site: Site, snapshots: Mapping[str, Snapshot], valuation: Valuation, set_aside: Result) -> Result:
-    """The table `reconciliation`. An extract losing rows gets a new snapshot, and the old is `<name>_as_read`."""
+    """The table `totals_checked`. An extract losing rows gets a new snapshot, and the old is `<name>_as_read`."""
     names = [name for name in EXTRACTS if name in snapshots]
     with as_at(site, snapshots, valuation) as connection:
         connection.register("waived_rows", set_aside.tables["rows_set_aside"])
@@ -49,7 +49,7 @@ def account(site: Site, snapshots: Mapping[str, Snapshot], valuation: Valuation,
     columns = ["extract", *(f"rows_{part}" for part in _PARTS), "column", *(f"amount_{part}" for part in _PARTS)]
     table = pd.DataFrame(rows, columns=columns).astype({"column": "str", **dict.fromkeys(columns[-4:], float)})
     result = Result(
-        tables={"reconciliation": table, **({"rows_set_aside": followed} if len(followed) else {})},
+        tables={"totals_checked": table, **({"rows_set_aside": followed} if len(followed) else {})},
         findings=[_set_aside(name, totals) for name, totals in aside.items()],
         snapshots={**reduced, **{f"{name}_as_read": snapshots[name] for name in reduced}},
     )
