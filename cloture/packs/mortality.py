@@ -78,17 +78,13 @@ def _decode(content: bytes) -> str:
 
 def _columns(label: str, text: str) -> tuple[str, int, list[float]]:
     """Which of `lx` and `qx` the file gives, its first age, and the values."""
-    lines = [(n, line) for n, line in enumerate(text.splitlines(), 1) if line.strip(" \t;,") and line[0] != "#"]
-    separator = next((mark for mark in ";\t" if lines and mark in lines[0][1]), ",")
-    rows = [(n, next(csv.reader([line], delimiter=separator))) for n, line in lines]
-    header = [_HEADERS.get(fold(cell)) for cell in rows[0][1]] if rows else []
+    lines = [(n, line) for n, line in enumerate(text.splitlines(), 1) if line.strip(" \t;,") and line[:2] != "# "]
+    top, separator, header = _header(label, [line for _, line in lines])
     measure = "lx" if "lx" in header else "qx"
-    if len(rows) < 2 or header.count("age") != 1 or header.count(measure) != 1:
-        raise SettingsError(f"{label} needs a column 'age', a column 'lx' or 'qx', and a row for each age.")
     ages: list[float] = []
     values: list[float] = []
-    for n, cells in rows[1:]:
-        place = f"{label}, row {n}"
+    for n, line in lines[top + 1 :]:
+        place, cells = f"{label}, row {n}", _cells(line, separator)
         if len(cells) != len(header):
             raise SettingsError(f"{place} has {len(cells)} cells and the header {len(header)}. Mend that row.")
         age = _number(cells[header.index("age")], separator, f"{place}, column age")
@@ -97,6 +93,20 @@ def _columns(label: str, text: str) -> tuple[str, int, list[float]]:
         ages.append(age)
         values.append(_number(cells[header.index(measure)], separator, f"{place}, column {measure}"))
     return measure, int(ages[0]), values
+
+
+def _header(label: str, lines: Sequence[str]) -> tuple[int, str, list[str | None]]:
+    """The header's place among the lines, its separator, and our name for each column. Titles may stand above it."""
+    for top, line in enumerate(lines[:-1]):
+        separator = next((mark for mark in ";\t" if mark in line), ",")
+        header = [_HEADERS.get(fold(cell)) for cell in _cells(line, separator)]
+        if header.count("age") == 1 and header.count("lx" if "lx" in header else "qx") == 1:
+            return top, separator, header
+    raise SettingsError(f"{label} needs a column 'age', a column 'lx' or 'qx', and a row for each age.")
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    return next(csv.reader([line], delimiter=separator))
 
 
 def _number(cell: str, separator: str, place: str) -> float:
