@@ -114,8 +114,8 @@ def _run_year(
 ) -> tuple[Floats, Floats, Floats]:
     """The outflow, then the accounts and annuities left by cohort. Cohorts that have none for good are dropped.
 
-    An exit rate is a cohort's rate times a scenario's factor, so its sums are products of matrices. Rates are cut as
-    in `competing`.
+    An exit rate is a cohort's rate times a scenario's factor, so its sums are products of matrices. Where exits would
+    outnumber the survivors, the accounts `exposed` to them are cut, which comes to cutting the rates as in `competing`.
     """
     saving, living, growth = len(savings), len(annuities), 1 + basis.guaranteed_rate
     survival = _survival(basis, t, experience, living)
@@ -127,7 +127,7 @@ def _run_year(
     left, exposed = alive - savings * exits, savings
     if (tight := (exits > survival[:saving]).any(axis=1)).any():
         exposed = savings.copy()
-        exposed[tight] *= np.minimum(survival[:saving][tight] / np.maximum(exits[tight], 1e-300), 1.0)
+        exposed[tight] *= np.minimum(survival[:saving][tight] / exits[tight], 1.0)
         left[tight] = np.maximum(left[tight], 0.0)
     retired, final = exposed * np.outer(rates[:, 1], factors[1]), basis.final[t, :saving]
     retired[final] += left[final]

@@ -126,11 +126,25 @@ def test_with_no_volatility_the_model_is_the_deterministic_projection():
     assert assets_needed(found)["operational"][-1] == pytest.approx(best[0])
 
 
+@pytest.mark.parametrize("final_age", [60, 110], ids=["all retire", "the table ends first"])
+def test_exits_that_outnumber_the_survivors_are_cut_in_each_scenario(final_age):
+    usual = basis(final_age=final_age, death_benefit=1.2, surrender_value=0.9)
+    fund, world = replace(usual, surrender=9 * usual.surrender, retirement=5 * usual.retirement), economy(*FUNDS)
+    found, paths, drawn = balance(fund, world, Noise(0.8, 0.5, 0.5, False), years=61, count=6)
+    over = fund.surrender[0, 1] * drawn.surrender[0] + fund.retirement[0, 1] * drawn.retirement[0] > 1
+    assert 0 < over.sum() < 6
+    for scenario in range(6):
+        outflows, values = nested_balance(fund, ACCOUNTS, drawn, world.rates, paths.gaps, scenario)
+        assert found.outflows[1:, scenario] == pytest.approx(outflows, rel=1e-10)
+        assert found.best_estimates[1:, scenario] == pytest.approx(values, rel=1e-10)
+
+
 @pytest.mark.parametrize(("random_walk", "tolerance"), [(False, 1e-10), (True, 1e-3)])
 def test_the_balance_sheet_agrees_with_a_projection_within_each_year(random_walk, tolerance):
     """Best estimates follow a lasting change of mortality to first order only."""
     fund, world = basis(death_benefit=1.2, surrender_value=0.9), economy(*FUNDS)
     found, paths, drawn = balance(fund, world, Noise(0.8, 0.9, 0.9, random_walk), years=25)
+    assert found.best_estimates[0] == pytest.approx(project(fund).values(CURVE) @ ACCOUNTS, rel=1e-10)
     for scenario in range(3):
         outflows, values = nested_balance(fund, ACCOUNTS, drawn, world.rates, paths.gaps, scenario)
         assert found.outflows[1:, scenario] == pytest.approx(outflows, rel=1e-10)
