@@ -41,13 +41,17 @@ built = build(close.site, close.snapshots, Valuation(close.period), close.settin
 
 
 def measure() -> list[Row]:
+    return [*_measure(by_date=False), *_measure(by_date=True)]
+
+
+def _measure(by_date: bool) -> list[Row]:
     with tempfile.TemporaryDirectory() as folder:
-        root = write_workspace(Path(folder), 10_000_000)
+        root = write_workspace(Path(folder), 10_000_000, by_date=by_date)
         rounds = [_round(root) for _ in range(3)]
     peer, peer_process, peer_memory, ours, check, memory = map(min, zip(*rounds, strict=True))
     return [
         Row(
-            "CSV of 10 M transactions to triangles",
+            f"CSV of 10 M transactions to triangles, in {'date' if by_date else 'claim'} order",
             f"{ours:.1f} s",
             f"pandas + chainladder: {peer:.1f} s",
             f"{peer / ours:.1f} times as fast",

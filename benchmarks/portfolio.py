@@ -29,7 +29,8 @@ FROM (SELECT *, unnest([1, 2, 3, 4, 5]) AS step FROM book)
 """
 
 
-def write_workspace(root: Path, transactions: int, memory_limit: str = "1GB") -> Path:
+def write_workspace(root: Path, transactions: int, memory_limit: str = "1GB", by_date: bool = False) -> Path:
+    """The transactions are written claim by claim, or `by_date`, as in a payments journal."""
     inbox = root / "inbox" / PERIOD
     inbox.mkdir(parents=True)
     company = '[company]\nname = "Simulated"\ncurrency = "MAD"\n'
@@ -40,7 +41,8 @@ def write_workspace(root: Path, transactions: int, memory_limit: str = "1GB") ->
         connection.sql("SELECT claim_id, line, accident_date, report_date FROM book").write_csv(
             str(inbox / "claims.csv")
         )
-        connection.sql(_TRANSACTIONS).write_csv(str(inbox / "transactions.csv"))
+        order = "ORDER BY date, claim_id, paid" if by_date else ""
+        connection.sql(_TRANSACTIONS + order).write_csv(str(inbox / "transactions.csv"))
     for path in inbox.iterdir():
         flush(path)  # or the first write of the close would wait for these
     return root

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import tempfile
 from pathlib import Path
+from unittest.mock import patch
 
 from benchmarks.harness import Row
 from cloture.simulate.demo import PERIODS, write_demo
@@ -13,8 +14,11 @@ from flows.run import Request, run_close
 
 
 def measure() -> list[Row]:
-    """The tasks that read, check and value the assets, revalue under shocks and assess, against all the others."""
-    with tempfile.TemporaryDirectory() as folder:
+    """The tasks that read, check and value the assets, revalue under shocks and assess, against all the others.
+
+    They run one at a time, or each would be charged for its wait on its neighbour.
+    """
+    with tempfile.TemporaryDirectory() as folder, patch("flows.engine.SIDE_BY_SIDE", 1):
         write_demo(Path(folder))
         if error := run_close(Request(Workspace.open(Path(folder)), PERIODS[-1])).error:
             raise error
