@@ -107,7 +107,7 @@ def test_gross_is_ceded_plus_net(result, line):
     gross = {
         "paid": "paid",
         "reserve": "reserve.selected",
-        "best_estimate": "best_estimate.claims",
+        "claims_best_estimate": "best_estimate.claims",
         "premium": "premium.earned",
     }
     for name, key in gross.items():
@@ -122,9 +122,9 @@ def test_every_table_adds_up_to_the_figures(result):
         assert tables[name]["incurred"].sum() == pytest.approx(result.value("ceded.incurred"))
     flows = tables["ceded_cash_flows"]
     assert flows["amount"].sum() == pytest.approx(result.value("ceded.reserve"))
-    assert (flows["amount"] / 1.03 ** flows["time"]).sum() == pytest.approx(result.value("ceded.best_estimate"))
+    assert (flows["amount"] / 1.03 ** flows["time"]).sum() == pytest.approx(result.value("ceded.claims_best_estimate"))
     owed = tables["recoverables"].set_index("reinsurer")
-    assert owed.loc["North", "best_estimate"] == pytest.approx(result.value("ceded.best_estimate", "motor") / 2)
+    assert owed.loc["North", "best_estimate"] == pytest.approx(result.value("ceded.claims_best_estimate", "motor") / 2)
     assert owed.loc["North", "credit_step"] == 1
 
 
@@ -240,7 +240,7 @@ def test_a_quota_share_takes_its_share_whatever_the_shape_of_the_data(tmp_path, 
     settings += "[[reinsurance.quota_shares]]\nname = 'q'\nlines = ['motor', 'fire']\nshare = 0.3\n"
     found = ceded(make_workspace(tmp_path, settings, period, **extracts), period).outcome()
     keys = {"paid": "paid", "case_reserve": "case_reserve", "reserve": "reserve.selected"}
-    for name, key in (keys | {"best_estimate": "best_estimate.claims"}).items():
+    for name, key in (keys | {"claims_best_estimate": "best_estimate.claims"}).items():
         expected = {line: 0.3 * value for line, value in found.by_line(key).items()}
         assert found.by_line(f"ceded.{name}") == pytest.approx(expected)
     years = found.tables["ceded_calendar_years"].merge(found.tables["calendar_years"], on=["line", "years_back"])

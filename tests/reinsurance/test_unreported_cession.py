@@ -57,7 +57,7 @@ def test_a_layer_pays_once_the_retention_has_been_paid(monkeypatch):
     monkeypatch.setattr(ceding, "_AMOUNTS_AT_ONCE", 1)
     result = ceded([LAYER], 300)
     assert list(result.tables["ceded_cash_flows"]["amount"]) == pytest.approx([50, 150])
-    assert result.value("ceded.best_estimate", "a") == pytest.approx(50 * 0.9 + 150 * 0.8)
+    assert result.value("ceded.claims_best_estimate", "a") == pytest.approx(50 * 0.9 + 150 * 0.8)
 
 
 @pytest.mark.parametrize("reserve", [800, 150, -40])

@@ -43,7 +43,7 @@ def _cession(pack: Pack) -> list[Block]:
     exposure = pack.result.tables["ceded_exposure"].sort_values("reserve", ascending=False)
     named = exposure["reinsurer"].map(lambda name: Text("Not named", "Non nommé") if name == UNNAMED else name)
     return [
-        Cards(("ceded.reserve", "net.reserve", "net.best_estimate", "ceded.premium")),
+        Cards(("ceded.reserve", "net.reserve", "net.claims_best_estimate", "ceded.premium")),
         Paragraph(Text(_METHOD.en, _METHOD.fr, layers=_UNREPORTED[pack.settings.reinsurance.unreported])),
         FigureTable(
             Text(
@@ -55,13 +55,13 @@ def _cession(pack: Pack) -> list[Block]:
                 "ceded.reserve",
                 "net.reserve",
                 "best_estimate.claims",
-                "ceded.best_estimate",
-                "net.best_estimate",
+                "ceded.claims_best_estimate",
+                "net.claims_best_estimate",
             ),
         ),
         FigureTable(
             Text("What each treaty takes of the claims", "Part de chaque traité dans les sinistres"),
-            ("ceded.paid", "ceded.case_reserve", "ceded.incurred", "ceded.reserve", "ceded.best_estimate"),
+            ("ceded.paid", "ceded.case_reserve", "ceded.incurred", "ceded.reserve", "ceded.claims_best_estimate"),
             "segment",
             row_title=_TREATY,
         ),

@@ -16,13 +16,14 @@ from cloture.steps.reinsurance.programme import TreatyYears, treaty_of
 from cloture.steps.reinsurance.reading import CALENDAR_YEARS
 
 _TWELVE_MONTHS = ("premium", "reinstatement_premium", "sliding_premium", "commission", "profit_share")
-_CEDED = tuple(f"ceded.{name}" for name in (*accounts.CLAIMS, *_TWELVE_MONTHS))
+_KEY_OF_COLUMN = {"best_estimate": "claims_best_estimate"}
+_CEDED = tuple(f"ceded.{_KEY_OF_COLUMN.get(name, name)}" for name in (*accounts.CLAIMS, *_TWELVE_MONTHS))
 GROSS = {
     "paid": ("paid",),
     "case_reserve": ("case_reserve",),
     "incurred": ("paid", "case_reserve"),
     "reserve": ("reserve.selected",),
-    "best_estimate": ("best_estimate.claims",),
+    "claims_best_estimate": ("best_estimate.claims",),
     "premium": ("premium.earned",),
 }
 
