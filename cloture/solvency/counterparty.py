@@ -61,6 +61,7 @@ def reinsurer_exposures(position: Position, curve: Curve, mitigation: float, rul
     """Loss = max(0, rate × (recoverables + 50% × mitigation) − collateral) (art. 192).
 
     `mitigation` is the underwriting capital that reinsurance saves, shared in proportion to the recoverables.
+    A negative recoverable, the reinsurer's share of net recoveries, stays on the balance sheet and is not at risk.
     """
     ceded = {line.name: line.ceded for line in position.lines}
     owed = [_owed(reinsurer, ceded) for reinsurer in position.reinsurers]
@@ -74,7 +75,9 @@ def reinsurer_exposures(position: Position, curve: Curve, mitigation: float, rul
         unrated = (
             reinsurer.step == UNRATED and reinsurer.terms.solvency_ratio is None and not reinsurer.terms.equivalent
         )
-        exposures.append(Exposure(reinsurer.name, loss, probability, amount, flows.duration(curve), unrated))
+        exposures.append(
+            Exposure(reinsurer.name, loss, probability, flows.value(curve), flows.duration(curve), unrated)
+        )
     return exposures
 
 
@@ -98,7 +101,7 @@ def bank_exposures(holdings: Holdings, rule: Default) -> list[Exposure]:
 def expected_default(exposure: Exposure, loss_rate: float) -> float:
     """What a recoverable is written down by: rate × p / (1 − p) × modified duration × recoverable (art. 61)."""
     if exposure.probability == 1:
-        return exposure.recoverable
+        return max(exposure.recoverable, 0.0)
     share = loss_rate * exposure.probability / (1 - exposure.probability) * exposure.duration
     return exposure.recoverable * min(max(share, 0.0), 1.0)
 

@@ -74,6 +74,11 @@ class Holdings:
     spreads: Floats
     flows: BondFlows
 
+    @property
+    def booked(self) -> Floats:
+        """Book values, or market values where there is none."""
+        return np.where(np.isnan(self.book_values), self.values, self.book_values)
+
     def are(self, *kinds: str) -> Flags:
         return np.isin(self.kinds, kinds)
 

@@ -44,7 +44,7 @@ def assess_margin(position: Position, regime: MarginRegime, trail: Trail) -> Ass
         Branch("scr", sum(part.charge for part in parts), tuple(parts)),
         _admitted_assets(position, trail) | {"recoverables": recoverables},
         provisions,
-        position.holdings.total("liability"),
+        float(position.holdings.booked[position.holdings.are("liability")].sum()),
     )
 
 
@@ -139,7 +139,6 @@ def _admitted_assets(position: Position, trail: Trail) -> dict[str, float]:
             value=float(holdings.values[unbooked].sum()),
         )
         trail.note("no_book_value", message, "warning")
-    book = np.where(unbooked, holdings.values, holdings.book_values)
-    gain = float((holdings.values - book)[admitted].sum())
-    assets = {kind: float(book[admitted & holdings.are(kind)].sum()) for kind in KINDS}
+    gain = float((holdings.values - holdings.booked)[admitted].sum())
+    assets = {kind: float(holdings.booked[admitted & holdings.are(kind)].sum()) for kind in KINDS}
     return assets | {"unrealised": min(gain, gain * position.settings.unrealised_gains)}

@@ -52,7 +52,7 @@ def assess(close: Close) -> None:
         shocked=_revalue(close, regimes),
         regimes=tuple(regimes),
         packs=packs,
-        layered=tuple(sorted({line for layer in close.settings.reinsurance.layers for line in layer.lines})),
+        layered=_layered(close),
         company=company,
         period=close.period,
         settings=settings,
@@ -75,6 +75,12 @@ def _feasible(close: Close, regimes: Regimes) -> Regimes:
     elif len(kept) < len(regimes):
         close.note(Finding("solvency.no_curve", why))
     return kept
+
+
+def _layered(close: Close) -> tuple[str, ...]:
+    """The lines under a layer that has not expired before the year of the close."""
+    layers = [layer for layer in close.settings.reinsurance.layers if layer.years[1] >= close.period.year]
+    return tuple(sorted({line for layer in layers for line in layer.lines}))
 
 
 def _revalue(close: Close, regimes: Regimes) -> dict[str, Result]:

@@ -52,6 +52,7 @@ def test_ratings():
         (BOND + "bond,1000,0.05,2025-12-31,,,", "it matured"),
         (BOND + "bond,1000,0.05,9999-12-31,,,", "over 150 years"),
         (BOND + "bond,1000000,0.05,2027-12-31,101.5,,", "not as a price"),
+        (BOND + "bond,1000,0.04,2026-01-05,1000,,", "accrued interest included"),
     ],
 )
 def test_bad_rows_are_named(text, message):

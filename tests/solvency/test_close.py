@@ -59,6 +59,16 @@ def test_the_manuals_own_pack_leads_a_close_with_a_pension_fund(tmp_path, monkey
     assert result.value("scr") == result.value("scr", segment="sbr") == found["scr"]
 
 
+@pytest.mark.parametrize(("last_year", "sigma"), [(2024, 0.08), (2025, 0.8 * 0.08)])
+def test_an_expired_layer_earns_no_non_proportional_factor(tmp_path, last_year, sigma):
+    settings = (
+        '[solvency]\nregime = "solvency2_2027"\n[[reinsurance.layers]]\nname = "first"\nlines = ["fire"]\n'
+        f"retention = 5000\nlimit = 5000\nlast_year = {last_year}\n"
+    )
+    result = close(make_workspace(tmp_path, settings, triangles=TRIANGLES, curve=CURVE, assets=ASSETS)).result
+    assert result.tables["solvency_segments"]["premium_sigma"].tolist() == pytest.approx([sigma])
+
+
 def test_every_expectation_can_fail(tmp_path):
     header = "asset_id,kind,market_value,book_value,nominal,coupon_rate,spread,duration,coupons_per_year\n"
     result = attempt(
@@ -79,6 +89,6 @@ def test_the_demo_insurer_is_plausible_and_ties_to_the_close(tmp_path):
     sheet = result.tables["solvency_balance_sheet"].query("regime == 'solvency2'").set_index("item")["amount"]
     assert sheet["claims"] == pytest.approx(result.value("best_estimate.claims"))
     assert sheet["annuities"] == pytest.approx(result.value("annuity.best_estimate"))
-    assert sheet["recoverables"] >= result.value("ceded.best_estimate") > 0
+    assert sheet["recoverables"] >= result.value("ceded.claims_best_estimate") > 0
     assert sum(result.by_line("scr.allocated").values()) == pytest.approx(result.value("scr"))
     assert tree(result)["annuity_longevity"] > 0

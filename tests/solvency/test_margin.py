@@ -112,3 +112,8 @@ def test_thresholds_in_another_currency_need_a_rate():
         margins(company=euros)
     found = tree(margins(company=euros, settings="exchange_rates = { MAD = 0.001 }\n"), "morocco")
     assert found["premium_basis"] == pytest.approx(68_800)
+
+
+def test_a_debt_counts_at_its_book_value():
+    assets = "kind,market_value,book_value\ncash,500,500\nliability,80,100\nliability,30,"
+    assert assessed(assets=assets, settings=MARGINS).value("own_funds") == pytest.approx(500 - 100 - 30)

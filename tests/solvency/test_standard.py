@@ -141,6 +141,15 @@ def test_reinsurance_lowers_the_volume_and_adds_default_risk():
     assert result.value("own_funds") == pytest.approx(5000 + owed - written_down - BEST - result.value("risk_margin"))
 
 
+def test_the_reinsurers_share_of_net_recoveries_lowers_own_funds():
+    owed = pd.DataFrame({"reinsurer": ["Re"], "credit_step": 2.0, "line": "fire", "best_estimate": -40 * V})
+    shared = Result(tables={"recoverables": owed, "ceded_cash_flows": flows("fire", {1: -40})})
+    result = assessed(line("fire", {1: -100}), shared, assets="kind,market_value\nother,5000")
+    assert result.value("own_funds") == pytest.approx(5000 + 60 * V)
+    assert result.value("technical_provisions.net") == pytest.approx(result.value("best_estimate.net"))
+    assert tree(result)["default_type1"] == 0
+
+
 @pytest.mark.parametrize(
     ("terms", "probability", "loss"),
     [
@@ -262,6 +271,7 @@ def test_claims_with_no_best_estimate_are_refused():
         ("fire", given(weather=1), "use one of: interest"),
         ("fire", given(spread=1) * 2, "spread is given twice"),
         ("fire", given(spread=1) + 'regimes = ["qis4"]\n', "'qis4' is not among"),
+        ("fire", given(spread=1) + 'regimes = ["morocco"]\n', "'morocco' is not among.*Use: solvency2\\."),
         ("fire", given(loss_absorption=1e9), "would cancel the whole SCR"),
     ],
 )

@@ -47,13 +47,16 @@ def chosen_regimes(settings: SolvencySettings, currency: str, period: Period, ow
     """The lead regime, then those shown beside it."""
     home = [name for code, name in _HOME_MARGINS.items() if code == currency_code(currency)]
     names = dict.fromkeys([settings.regime, *(home if settings.compare is None else settings.compare)])
+    regimes = {name: load_regime(name, period.end, own) for name in names}
+    risk_based = [name for name, regime in regimes.items() if isinstance(regime, RiskRegime)]
     for number, charge in enumerate(settings.charges, 1):
-        if unknown := [name for name in charge.regimes if name not in names]:
+        if unknown := [name for name in charge.regimes if name not in risk_based]:
+            cure = f"Use: {', '.join(risk_based)}" if risk_based else "Remove the entry"
             raise SettingsError(
-                f"closing.toml, solvency.charges[{number}].regimes: '{unknown[0]}' is not among this close's regimes. "
-                f"Use: {', '.join(names)}."
+                f"closing.toml, solvency.charges[{number}].regimes: '{unknown[0]}' is not among this close's "
+                f"risk-based regimes. {cure}."
             )
-    return {name: load_regime(name, period.end, own) for name in names}
+    return regimes
 
 
 def assess(

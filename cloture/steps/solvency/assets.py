@@ -146,9 +146,11 @@ def _valued(assets: pd.DataFrame, flows: BondFlows, curve: Curve | None) -> pd.D
         assets[scheduled & (market > 0) & ((modelled / market - 1).abs() > 1e-6)],
         lambda row: Text(
             "no yield makes a nominal of {nominal:,.2f} worth {value:,.2f}. Give market_value as an amount for the "
-            "whole holding, not as a price.",
+            "whole holding, accrued interest included, not as a price. If it is right, empty maturity_date and give "
+            "a duration.",
             "aucun taux ne donne à un nominal de {nominal:,.2f} la valeur de {value:,.2f}. Donnez market_value en "
-            "montant pour toute la ligne, et non en cours.",
+            "montant pour toute la ligne, coupon couru inclus, et non en cours. Si elle est juste, videz "
+            "maturity_date et donnez une duration.",
             nominal=row["nominal"],
             value=row["market_value"],
         ),
