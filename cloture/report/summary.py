@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from cloture.catalogue import catalogue
 from cloture.core.findings import Finding
-from cloture.core.results import Figure
+from cloture.core.results import Figure, Result
 from cloture.core.text import Text
 from cloture.report.attention import Tone
 from cloture.report.figures import Card, Figures, card_for, short_amount
@@ -24,6 +24,7 @@ HEADLINE = (
     "reserve.statutory",
     "scr",
 )
+OF_SOLVENCY = ("own_funds", "scr", "solvency_ratio")
 
 _DATA = Text("Data", "Données")
 _NOT_TESTED = Text("Not tested", "Non testé")
@@ -47,6 +48,11 @@ def headline_cards(pack: Pack, figures: Figures, style: Style) -> list[Card]:
     """The first four headline figures that the run has, the solvency ratio last."""
     found = [figure for key in HEADLINE if (figure := figures.get(key))][:4]
     return [_with_change(f, pack, style) for f in sorted(found, key=lambda figure: figure.key == "solvency_ratio")]
+
+
+def comparable(key: str, close: Result, pack: Pack) -> float | None:
+    """A close's headline figure. One of solvency is that of today's lead regime, whichever regime led then."""
+    return close.value(key, segment=pack.settings.solvency.regime if key in OF_SOLVENCY else None)
 
 
 def verdicts(pack: Pack, figures: Figures, style: Style) -> list[Verdict]:
@@ -121,7 +127,7 @@ def _with_change(figure: Figure, pack: Pack, style: Style) -> Card:
     if not pack.earlier:
         return card
     period, result = pack.earlier[-1]
-    month, before = style.day(period.end, "MMM y"), result.value(figure.key)
+    month, before = style.day(period.end, "MMM y"), comparable(figure.key, result, pack)
     if before is None:
         return replace(card, remark=style.say(Text("No figure for {month}", "Aucun chiffre pour {month}", month=month)))
     gap = figure.value - before
@@ -144,6 +150,11 @@ def _quoted(line: str) -> Text:
     return Text("“\u2068{line}\u2069”", "« \u2068{line}\u2069 »", line=line)
 
 
+def _is_short(surplus: Figure | None, style: Style) -> bool:
+    """By a cent or more: two equal amounts, reached by different sums, can differ by less."""
+    return surplus is not None and round(surplus.value * style.amounts_in, 2) < 0
+
+
 def _surplus(
     key: str, question: Text, words: tuple[Text, Text], untested: Text, link: str, figures: Figures, style: Style
 ) -> Verdict:
@@ -152,7 +163,7 @@ def _surplus(
     if total is None and not lines:
         return Verdict(question, _NOT_TESTED, "info", untested)
     card = card_for(total, style) if total else None
-    short = [line for line in lines if (figure := figures.get(key, line)) and figure.value < 0]
+    short = [line for line in lines if _is_short(figures.get(key, line), style)]
     detail = (
         Text("Company surplus:", "Excédent de la société :")
         if total
@@ -161,7 +172,7 @@ def _surplus(
     if short:
         names = ", ".join(style.say(_quoted(line)) for line in short[:3]) + ("…" if len(short) > 3 else "")
         detail = Text("Shortfall in {names}. {rest}", "Insuffisance sur {names}. {rest}", names=names, rest=detail)
-    if (total.value < 0) if total else len(short) == len(lines):
+    if _is_short(total, style) if total else len(short) == len(lines):
         return Verdict(question, words[1], "error", detail, link, card)
     if short:
         some = Text("Short in {n} of {all} lines", "Insuffisance partielle", n=len(short), all=len(lines))

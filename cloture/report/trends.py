@@ -12,7 +12,7 @@ from cloture.report.formats import decimals_for
 from cloture.report.grids import Cell, Grid
 from cloture.report.pack import Pack
 from cloture.report.render import Renderer
-from cloture.report.summary import HEADLINE
+from cloture.report.summary import HEADLINE, OF_SOLVENCY, comparable
 
 TITLE = Text("Trends", "Tendances")
 
@@ -31,8 +31,8 @@ def trends(pack: Pack, renderer: Renderer) -> Markup:
     steps = [period.months_since(closes[0][0]) for period, _ in closes]
     across = Axis(Text("", ""), "count", ticks=list(zip(months, steps, strict=True)))
     rows, charts = [], []
-    for key in sorted(keys, key=lambda key: (key.name == "solvency_ratio", key.name in ("own_funds", "scr"))):
-        values = [result.value(key.name) for _, result in closes]
+    for key in sorted(keys, key=lambda key: (key.name == "solvency_ratio", key.name in OF_SOLVENCY)):
+        values = [comparable(key.name, result, pack) for _, result in closes]
         decimals = decimals_for(values, key.unit)
         cells = [Cell(style.number(value, key.unit, decimals), "n") for value in values[-_MOST_COLUMNS:]]
         rows.append(

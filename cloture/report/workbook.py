@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import io
+import re
 import zipfile
 from collections.abc import Iterator, Mapping
+from datetime import datetime
 from typing import Any, BinaryIO, NamedTuple
 
 import pandas as pd
@@ -16,10 +18,12 @@ from cloture.report.grids import LINE
 from cloture.report.pack import Pack, published_tables
 from cloture.report.sheets import NUMBER_FORMATS, Book, in_language
 from cloture.report.table_titles import TITLES
+from cloture.triangles.origins import PRIOR
 
 MOST_ROWS = 2_000
 MOST_OFFENDING_ROWS = 100_000
 
+_MOMENT = re.compile(rb"\d{4}-\d\d-\d\dT[\d:]{8}Z")
 _ALWAYS_WHOLE = ("journal", "findings", "rules")
 _MEASURES = {
     "paid": Text("Paid, cumulative", "Règlements cumulés"),
@@ -63,14 +67,16 @@ def write_workbook(pack: Pack, file: BinaryIO) -> None:
         _contents(book, contents, pack, entries)
 
 
-def name_run(workbook: bytes, stand_in: str, run_id: str) -> bytes:
-    """With the run's identifier in place of the one that it was written under."""
+def name_run(workbook: bytes, stand_in: str, run_id: str, started: datetime) -> bytes:
+    """With the run's identifier and start, in UTC, in place of those that it was written under."""
     named = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(workbook)) as draft, zipfile.ZipFile(named, "w") as book:
         for member in draft.infolist():
             content = draft.read(member)
             if member.filename == "xl/sharedStrings.xml":
                 content = content.replace(stand_in.encode(), run_id.encode())
+            elif member.filename == "docProps/core.xml":
+                content = _MOMENT.sub(f"{started:%Y-%m-%dT%H:%M:%SZ}".encode(), content)
             book.writestr(member, content, compresslevel=1)
     return named.getvalue()
 
@@ -138,7 +144,7 @@ def _triangles(book: Book, triangles: pd.DataFrame) -> Iterator[_Entry]:
 def _triangle(book: Book, sheet: Any, top: int, measure: str, cells: pd.DataFrame, columns: Mapping[Any, int]) -> int:
     """Write one measure from row `top`, and return the first free row. A measure with no age takes one column."""
     book.put(sheet, top, 0, _MEASURES.get(measure, measure), book.title())
-    origins = sorted(cells["origin"].unique(), key=lambda origin: (len(str(origin)), str(origin)))
+    origins = sorted(cells["origin"].unique(), key=lambda origin: (origin != PRIOR, len(str(origin)), str(origin)))
     rows = {origin: at for at, origin in enumerate(origins, top + 1)}
     small = cells["value"].abs().max() < 1000 and not measure.endswith("_count")
     format = book.format(num_format="0.00%" if measure == "occurred_share" else "#,##0.00" if small else "#,##0")

@@ -7,6 +7,7 @@ import json
 import secrets
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -40,11 +41,11 @@ def draft_pack(pack: Pack) -> dict[str, bytes]:
 
 def finish_pack(pack: Pack, draft: Mapping[str, bytes]) -> dict[str, bytes]:
     """This run's files: report.html, and the rest of the draft. It reads none of the pack's tables."""
-    files = dict(draft)
+    files, started = dict(draft), datetime.fromisoformat(pack.manifest["started"])
     stand_in, subjects = files.pop("stand-in").decode(), json.loads(files.pop("subjects"))
-    if "workbook.xlsx" in files:
-        files["workbook.xlsx"] = name_run(files["workbook.xlsx"], stand_in, pack.manifest["run_id"])
     links = [(name, words) for name, words in _LINKS.items() if name in files]
+    for name, _ in links:
+        files[name] = name_run(files[name], stand_in, pack.manifest["run_id"], started)
     sections = [(name, Text(en, fr), Markup(body)) for name, en, fr, body in subjects]
     return {**files, "report.html": report_html(pack, links, sections).encode()}
 

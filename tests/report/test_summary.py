@@ -27,8 +27,10 @@ def points_of(pack):
     return attention(pack, Figures(pack.result.figures))
 
 
-def close_of(reserve, ratio):
-    return Result([Figure("reserve.selected", reserve), Figure("solvency_ratio", ratio)])
+def close_of(reserve, ratio, lead="solvency2", **others):
+    ratios = {None: ratio, lead: ratio, **others}
+    by_regime = (Figure("solvency_ratio", value, segment=regime) for regime, value in ratios.items())
+    return Result([Figure("reserve.selected", reserve), *by_regime])
 
 
 def test_headlines_move_against_the_latest_earlier_close():
@@ -39,12 +41,25 @@ def test_headlines_move_against_the_latest_earlier_close():
     assert report_html(pack).partition('id="trends"')[2].partition("</section>")[0].count("<svg") == 2
 
 
+@pytest.mark.parametrize(
+    ("others", "change", "remark", "trend"),
+    [({"solvency2": 1.8}, "−5.0\xa0pts", "since Nov 2025", "180.0%"), ({}, "", "No figure for Nov 2025", "–")],
+)
+def test_a_ratio_is_never_compared_with_another_regime_s(others, change, remark, trend):
+    pack = make_pack(close_of(1, 1.75), earlier=[(Period(2025, 11), close_of(1, 4.0, "morocco", **others))])
+    card = ask(summary.headline_cards, pack)[-1]
+    assert (card.change, card.remark) == (change, remark)
+    trends = report_html(pack).partition('id="trends"')[2].partition("</section>")[0]
+    assert f">{trend}<" in trends and "400.0%" not in trends
+
+
 @pytest.mark.parametrize("key", ["statutory.surplus", "lat.surplus"])
 @pytest.mark.parametrize(
     ("surpluses", "tone"),
     [
         ({}, "info"),
         ({None: 5, "a": 5, "b": 0}, "good"),
+        ({None: -1e-7, "a": -1e-7}, "good"),
         ({None: 4, "a": 5, "b": -1}, "warning"),
         ({None: -1, "a": 1, "b": -2}, "error"),
         ({"a": 5}, "warning"),

@@ -1,3 +1,4 @@
+import io
 from datetime import date, datetime
 from decimal import Decimal
 
@@ -8,6 +9,7 @@ import pytest
 from cloture.core.results import Figure, Result
 from cloture.report.table_titles import TITLES
 from cloture.report.workbook import MOST_ROWS, write_workbook
+from cloture.report.write import draft_pack, finish_pack
 from tests.report.pages import make_pack
 
 
@@ -47,6 +49,19 @@ def test_a_triangle_is_a_triangle_and_unknown_is_not_zero(tmp_path):
     assert rows[0][1:] == (12, 36)
     assert rows[3:5] == [("2024", 100, 0), ("2025", 80, None)]
     assert rows[-2:] == [("Earned premium", None, None), ("2025", 500, None)]
+
+
+def test_prior_origins_come_first(tmp_path):
+    cells = triangle("motor").replace({"origin": {"2024": "prior"}})
+    assert [row[0] for row in workbook(tmp_path, triangles=cells)["Triangles motor"].values][3:5] == ["prior", "2025"]
+
+
+def test_workbooks_drafted_by_an_equal_run_are_dated_by_this_one():
+    result = Result(tables={"offending_rows": pd.DataFrame({"check": ["x"]})})
+    files = finish_pack(make_pack(result, started="2099-02-03T04:05:06.789+00:00"), draft_pack(make_pack(result)))
+    for name in ("workbook.xlsx", "offending_rows.xlsx"):
+        properties = openpyxl.load_workbook(io.BytesIO(files[name])).properties
+        assert properties.created == properties.modified == datetime(2099, 2, 3, 4, 5, 6)
 
 
 def test_numbers_and_dates_are_real_and_labels_are_in_the_company_s_language(tmp_path):
