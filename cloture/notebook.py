@@ -208,8 +208,7 @@ def _methods(
     entries = _judgement(options, cells)
     for name in sorted({"booked", "regime", "judgement"} & set(options)):
         raise SettingsError(f"{name}: unknown option.")
-    if method != "chain_ladder":
-        entries.append({"action": "method", "method" if isinstance(method, str) else "weights": method})
+    entries.append({"action": "method", "method" if isinstance(method, str) else "weights": method})
     try:
         choices = LineChoices(**options, judgement=[_SIGNED | entry for entry in entries])  # type: ignore[arg-type]
     except ValidationError as error:

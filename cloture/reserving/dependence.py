@@ -7,6 +7,8 @@ import numpy as np
 from cloture.core.arrays import Floats, Integers
 from cloture.core.errors import SettingsError
 
+SMALL_LINES = 0.05  # the share of the company that lines with no distribution may hold before it has none either
+
 
 def square_root(correlation: Floats) -> Floats:
     """The symmetric root of a correlation matrix, which may be singular (a correlation of 1) but not impossible."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,8 @@ from cloture.core.results import Result
 from cloture.core.seeds import stream
 from cloture.core.text import Text
 from cloture.ranges.predictive import LEVELS, Predictive, combine, extended, weigh
-from cloture.reserving.dependence import square_root
+from cloture.reserving.dependence import SMALL_LINES, square_root
+from cloture.reserving.wording import listed
 from cloture.settings.reserving import Pair
 from cloture.steps.reserving.company import correlation_matrix
 from cloture.steps.reserving.sheet import Sheet
@@ -51,7 +52,7 @@ def line_range(line: str, experience: Experience, reserves: Result) -> Result:
 
 
 def company_range(by_line: Result, correlation: float, pairs: Sequence[Pair], seed: int) -> Result:
-    """The lines' laws under a Gaussian copula. There is no company range unless every line has one."""
+    """The lines' laws under a Gaussian copula. Small lines with no law enter at their selected reserve."""
     sheet, selected = Sheet(None), by_line.by_line("reserve.selected")
     laws = by_line.tables.get("range_laws", pd.DataFrame(columns=["line", *_LAW])).set_index("line")
     lines = list(laws.index)
@@ -63,12 +64,16 @@ def company_range(by_line: Result, correlation: float, pairs: Sequence[Pair], se
     normals = square_root(matrix) @ np.hstack([independent, -independent])
     fitted = [Predictive(*laws.loc[line, _LAW]) for line in lines]
     draws = {line: law.at(z) for line, law, z in zip(lines, fitted, normals, strict=True)}
-    if all(line in draws or not amount for line, amount in selected.items()):
-        total = np.sum(list(draws.values()), axis=0)
-        quantiles = fitted[0].quantile(LEVELS) if len(lines) == 1 else np.quantile(total, LEVELS)
-        _publish(sheet, quantiles, sum(law.mean for law in fitted))
-        whole = sum(selected.values())
-        sheet.put("range.selected_level", fitted[0].probability(whole) if len(lines) == 1 else np.mean(total <= whole))
+    lacking = {line: amount for line, amount in selected.items() if line not in draws and amount}
+    small = sum(map(abs, lacking.values())) <= SMALL_LINES * sum(map(abs, selected.values()))
+    if small:
+        fixed, modelled = sum(lacking.values()), sum(selected[line] for line in lines)
+        total, alone = np.sum(list(draws.values()), axis=0), len(lines) == 1
+        quantiles = fitted[0].quantile(LEVELS) if alone else np.quantile(total, LEVELS)
+        _publish(sheet, quantiles + fixed, sum(law.mean for law in fitted) + fixed)
+        sheet.put("range.selected_level", fitted[0].probability(modelled) if alone else np.mean(total <= modelled))
+    if lacking:
+        sheet.tell([_without_range(lacking, small)])
     sheet.tables["_range_draws"] = pd.DataFrame(
         {
             "line": pd.Series(lines, dtype="str").repeat(_DRAWS).array,
@@ -77,6 +82,22 @@ def company_range(by_line: Result, correlation: float, pairs: Sequence[Pair], se
         }
     )
     return sheet.result()
+
+
+def _without_range(lines: Iterable[str], small: bool) -> Finding:
+    if small:
+        message = Text(
+            "With no range of their own, {lines} enter the company's as fixed amounts.",
+            "Faute de fourchette propre, {lines} entrent dans celle de la compagnie pour un montant fixe.",
+            lines=listed(lines),
+        )
+        return Finding("ranges.line_fixed", message, "info")
+    message = Text(
+        "The company has no recommended range, as {lines} have none.",
+        "La compagnie n'a pas de fourchette recommandée, car {lines} n'en ont pas.",
+        lines=listed(lines),
+    )
+    return Finding("ranges.no_company_range", message)
 
 
 def _publish(sheet: Sheet, quantiles: np.ndarray, mean: float) -> None:

@@ -42,3 +42,14 @@ def test_decembers_exclusion_follows_its_ratio_into_january():
     previous = LineChoices(judgement=[{"action": "exclude", "origin": 2020, "age": 12, **SIGNED}])
     current = LineChoices(judgement=[{"action": "exclude", "origin": 2020, "age": 13, **SIGNED}])
     assert recompute("fire", result, previous, current, 1) == ((result, result), [])
+
+
+def test_an_incurred_factor_at_an_age_that_is_gone_lapses_alone():
+    result = today([[100, 150, 165], [100, 200], [80]])
+    paid = result.tables["triangles"]
+    result.tables["triangles"] = pd.concat([paid, paid.assign(measure="incurred", value=2 * paid["value"])])
+    method = {"action": "method", "method": "incurred_chain_ladder", **SIGNED}
+    factor = {"action": "factor", "measure": "incurred", "age": 11, "factor": 1.2, **SIGNED}
+    (same_settings, _), findings = recompute("fire", result, LineChoices(judgement=[method, factor]), LineChoices(), 1)
+    assert same_settings.tables["reserves"]["reserve"].iloc[-1] == pytest.approx(160 * 1.75 * 1.1 - 80)
+    assert [finding.code for finding in findings] == ["movement.judgement_lapsed"]

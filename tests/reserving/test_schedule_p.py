@@ -44,6 +44,7 @@ def test_no_insurer_crashes_a_method_or_yields_nan(shared, name):
         assert np.isfinite(result.tables["_line_draws"][["reserve", "discounted"]].to_numpy()).all()
         total = result.value("reserve.selected", "line")
         assert result.tables["future_payments"]["amount"].sum() == pytest.approx(total, abs=1e-6)
-        assert result.value("reserve.glm_odp", "line") in (None, pytest.approx(total, abs=1e-5))
+        chain_ladder = result.value("reserve.chain_ladder", "line")
+        assert result.value("reserve.glm_odp", "line") in (None, pytest.approx(chain_ladder, abs=1e-5))
         reserved += 1
     assert refused < 0.1 * reserved

@@ -89,10 +89,10 @@ def _judgement(result: Result) -> Group:
     title, table = Text("Judgement", "Jugement d'expert"), result.tables.get("reserving_judgement")
     if table is None:
         words = Text(
-            "None is recorded: the selected reserve is the paid chain ladder, with the case reserves of any older "
-            "origins.",
+            "None is recorded: the selected reserve is the paid chain ladder, with the case reserves of any origins "
+            "that it cannot project.",
             "Aucun n'est enregistré : la provision retenue est le chain ladder sur règlements, plus les provisions "
-            "dossier par dossier des éventuels exercices antérieurs.",
+            "dossier par dossier des éventuels exercices qu'il ne peut projeter.",
         )
         return Group(title, [Paragraph(words)])
     fields = [

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 import numpy as np
 import pandas as pd
 
@@ -50,12 +52,13 @@ def _at_todays_ages(entry: Judgement, months: int, period: int) -> Judgement:
 
 def _applies(entry: Judgement, experience: Experience) -> bool:
     """Whether what the entry names is in today's triangle. Alone, it need not be enough to give a reserve."""
+    methods = Methods(experience, LineChoices(judgement=(entry,)))
     try:
-        Methods(experience, LineChoices.model_validate({"judgement": (entry,)})).selected_total  # noqa: B018
+        methods.check_judgement()
+        with suppress(DataError):
+            _ = methods.selected
     except SettingsError:
         return False
-    except DataError:
-        return True
     return True
 
 

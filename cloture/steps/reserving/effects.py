@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
 import numpy as np
@@ -12,14 +12,14 @@ from cloture.core.findings import Finding
 from cloture.core.text import Text
 from cloture.reserving.factors import Averaging
 from cloture.reserving.wording import note, warning
-from cloture.settings.reserving import LineChoices
+from cloture.settings.reserving import Judgement, LineChoices
 from cloture.steps.reserving.judgement import in_words
 from cloture.steps.reserving.methods import Methods, averaging_of
 from cloture.steps.reserving.sheet import Sheet
 
 
 def measure(sheet: Sheet, methods: Methods) -> None:
-    """From the plain paid chain ladder to the selected reserve: the averaging options, then each entry in turn."""
+    """From the default selection to the selected reserve: the averaging options, then each entry in turn."""
     experience, choices, entries = methods.given, methods.choices, methods.choices.judgement
     averaged = averaging_of(choices) != Averaging()
     if not entries and not averaged:
@@ -47,16 +47,18 @@ def measure(sheet: Sheet, methods: Methods) -> None:
         en = "The effect of some judgements cannot be measured: without them no reserve can be had."
         fr = "L'effet de certains jugements ne se mesure pas : sans eux, aucune provision ne se calcule."
         sheet.tell([note("effect_unknown", en, fr)])
-    sheet.tell(_idle(methods))
+    sheet.tell(idle(methods, [entry for entry in entries if not _confirms_a_default(entry)]))
 
 
-def _idle(methods: Methods) -> Iterator[Finding]:
-    """Entries that the final selection does not read. One that only confirms the default is not idle."""
-    entries = methods.choices.judgement
-    for n, entry in enumerate(entries):
-        if getattr(entry, "method", None) == "chain_ladder" or getattr(entry, "factor", None) in (1, (1,)):
-            continue
-        others = methods.choices.model_copy(update={"judgement": entries[:n] + entries[n + 1 :]})
+def _confirms_a_default(entry: Judgement) -> bool:
+    return getattr(entry, "method", None) in ("chain_ladder", "case") or getattr(entry, "factor", None) in (1, (1,))
+
+
+def idle(methods: Methods, entries: Iterable[Judgement]) -> Iterator[Finding]:
+    """Those of these entries that the final selection does not read."""
+    for entry in entries:
+        rest = tuple(other for other in methods.choices.judgement if other is not entry)
+        others = methods.choices.model_copy(update={"judgement": rest})
         with suppress(DataError, SettingsError):
             if np.array_equal(Methods(methods.given, others).selected[0], methods.selected[0]):
                 yield (note if getattr(entry, "measure", None) == "incurred" else warning)(

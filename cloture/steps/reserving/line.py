@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,7 +15,7 @@ from cloture.reserving.payout import Payments, Payout, evenly, future_payments
 from cloture.reserving.wording import origins_of, warning
 from cloture.settings.reserving import Exclusion, Factor, LineChoices
 from cloture.steps.reserving import effects, review, uncertainty
-from cloture.steps.reserving.judgement import METHODS, wrong
+from cloture.steps.reserving.judgement import METHODS
 from cloture.steps.reserving.methods import Methods, averaging_of, lacking
 from cloture.steps.reserving.sheet import Sheet
 from cloture.triangles.experience import PRIOR, Experience
@@ -45,7 +44,7 @@ def estimate(sheet: Sheet, methods: Methods, simulation: Simulation, curve: Curv
     """Fill the sheet. The line is refused only if a selected method cannot apply."""
     try:
         experience, ultimate = methods.experience, methods.selected[0]
-        _check_incurred_judgement(methods)
+        methods.check_judgement()
     except DataError as error:
         raise DataError(Text(*_REFUSAL, line=sheet.line, why=error.text)) from None
     except SettingsError as error:
@@ -59,15 +58,6 @@ def estimate(sheet: Sheet, methods: Methods, simulation: Simulation, curve: Curv
     uncertainty.simulated(sheet, methods, payments, generator, simulation.draws, curve, simulation.timing)
     sheet.tell(review.concerns(methods))
     review.check_assumptions(sheet, methods)
-
-
-def _check_incurred_judgement(methods: Methods) -> None:
-    """A judgement on the incurred triangle must find its place, even if no selected method reads it."""
-    for entry in methods.choices.judgement:
-        if getattr(entry, "measure", None) == "incurred" and methods.experience.incurred is None:
-            raise wrong(entry, "the line has no incurred triangle. Remove the entry")
-    with suppress(DataError):
-        _ = methods.incurred
 
 
 def _publish(sheet: Sheet, key: str, experience: Experience, ultimate: Floats, older: bool) -> None:

@@ -8,8 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
-from cloture.core.arrays import Floats
-from cloture.core.errors import NotApplicableError, SettingsError
+from cloture.core.arrays import Flags, Floats
+from cloture.core.errors import DataError, NotApplicableError, SettingsError
 from cloture.core.findings import Finding
 from cloture.core.text import Text
 from cloture.reserving import exposure
@@ -20,7 +20,7 @@ from cloture.reserving.mack import Mack, mack
 from cloture.reserving.munich import Munich, munich
 from cloture.reserving.wording import cannot, listed, origins_of, steps_of
 from cloture.settings.reserving import Choice, Exclusion, Factor, LineChoices, Override, Tail
-from cloture.steps.reserving.judgement import METHODS, chosen_factors, exclusions, rows_of
+from cloture.steps.reserving.judgement import METHODS, chosen_factors, exclusions, rows_of, wrong
 from cloture.steps.reserving.pattern import Pattern, fit_pattern
 from cloture.triangles.experience import Experience
 from cloture.triangles.triangle import Triangle
@@ -120,10 +120,21 @@ class Methods:
         return self.glm(method).ultimate
 
     @cached_property
+    def by_case(self) -> Flags:
+        """The origins that keep their case reserves by default, as a chain ladder has nothing to project.
+
+        They have paid nothing, or their line had paid nothing before its latest diagonal and no factor is set.
+        """
+        paid, case = self.given.paid, self.given.case_reserve
+        is_set = any(isinstance(entry, Factor | Tail) and entry.measure == "paid" for entry in self.choices.judgement)
+        no_pattern = not is_set and (paid.values[:, :-1][paid.past[:, 1:]] == 0).all()
+        return np.where(paid.latest == 0, case > 0, no_pattern & ~np.isnan(case))
+
+    @cached_property
     def selected(self) -> tuple[Floats, list[str]]:
         """The selected ultimates, and the method behind each. A later entry replaces an earlier one."""
         paid = self.experience.paid
-        mixes: list[dict] = [{"chain_ladder": 1.0} for _ in paid.origins]
+        mixes: list[dict] = [{"case" if by_case else "chain_ladder": 1.0} for by_case in self.by_case]
         ultimate = np.zeros(len(mixes))
         for entry in self.choices.judgement:
             if isinstance(entry, Choice):
@@ -141,7 +152,16 @@ class Methods:
     def selected_total(self) -> float:
         return float((self.selected[0] - self.experience.paid.latest).sum()) + (self.experience.prior_reserve or 0.0)
 
-    def _relied_on(self, method: str, rows: np.ndarray) -> Floats:
+    def check_judgement(self) -> None:
+        """An entry must find its place on its triangle, even if no selected method reads it."""
+        for entry in self.choices.judgement:
+            if getattr(entry, "measure", None) == "incurred" and self.given.incurred is None:
+                raise wrong(entry, "the line has no incurred triangle. Remove the entry")
+        for measure in ("paid", "incurred"):
+            with suppress(DataError):
+                getattr(self, measure)
+
+    def _relied_on(self, method: str, rows: Flags) -> Floats:
         try:
             ultimate = self.ultimate(method)
             if (missing := rows & np.isnan(ultimate)).any():
@@ -195,7 +215,7 @@ def averaging_of(choices: LineChoices) -> Averaging:
     return Averaging(choices.average, choices.window, choices.trim, choices.cap)
 
 
-def lacking(triangle: Triangle, rows: np.ndarray) -> NotApplicableError:
+def lacking(triangle: Triangle, rows: Flags) -> NotApplicableError:
     return cannot(
         "A premium, loss ratio or incurred amount is missing for origins {origins}.",
         "Il manque une prime, un S/P ou une charge pour les exercices {origins}.",

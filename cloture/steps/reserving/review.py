@@ -12,6 +12,8 @@ from cloture.core.findings import Finding
 from cloture.core.text import Text
 from cloture.reserving.diagnostics import calendar_test, correlation_test
 from cloture.reserving.wording import note, origins_of, warning
+from cloture.settings.reserving import Choice, Override
+from cloture.steps.reserving.judgement import rows_of
 from cloture.steps.reserving.methods import Methods
 from cloture.steps.reserving.sheet import Sheet
 
@@ -27,6 +29,29 @@ def concerns(methods: Methods) -> Iterator[Finding]:
     with suppress(NotApplicableError):
         yield from _on_the_tail(methods)
     yield from _on_open_origins(methods)
+    yield from _on_case_reserves_kept(methods)
+    yield from _on_low_reserves(methods)
+
+
+def _on_case_reserves_kept(methods: Methods) -> Iterator[Finding]:
+    paid, kept = methods.given.paid, methods.by_case.copy()
+    for entry in methods.choices.judgement:
+        if isinstance(entry, Choice | Override):
+            kept &= ~rows_of(paid, entry.origins if isinstance(entry, Choice) else [entry.origin], entry)
+    if kept.any():
+        yield warning(
+            "case_reserves_kept",
+            "Origins {origins} have no payments that a chain ladder can project: they keep their case reserves, "
+            "{amount:,.0f}, with nothing for late claims. Confirm the method `case` for them, or choose another.",
+            "Les exercices {origins} n'ont pas de règlements que le chain ladder puisse projeter : ils gardent leurs "
+            "provisions dossier par dossier, {amount:,.0f}, sans tardifs. Confirmez pour eux la méthode `case`, ou "
+            "choisissez-en une autre.",
+            origins=origins_of(paid, kept),
+            amount=float(methods.given.case_reserve[kept].sum()),
+        )
+
+
+def _on_low_reserves(methods: Methods) -> Iterator[Finding]:
     experience, (ultimate, used) = methods.experience, methods.selected
     paid, case = experience.paid, experience.case_reserve
     reserve = ultimate - paid.latest
@@ -115,9 +140,9 @@ def _on_the_tail(methods: Methods) -> Iterator[Finding]:
             "qu'ils ont réglé depuis. Fournissez leurs dernières cellules.",
             origins=origins_of(paid, stale),
         )
-    if pattern.tail is not None:
-        return
     active = (paid.latest != 0) | (np.nan_to_num(experience.case_reserve) != 0)
+    if pattern.tail is not None or set(np.array(methods.selected[1])[active]) == {"case"}:
+        return
     oldest = active & (paid.starts < paid.starts[np.argmax(active)] + 12)
     case, older = float(experience.case_reserve[oldest].sum()), experience.prior_reserve or 0.0
     charge = float(paid.latest[oldest].sum()) + case
