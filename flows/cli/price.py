@@ -55,7 +55,7 @@ def price(
         )
     for row in rows:
         if row["key"] == "retention.recommended":
-            print(f"Recommended retention: {row['value']:,.0f} {row['unit']}")
+            print(f"Recommended retention: {row['value']:,.12g} {row['unit']}")
     if report:
         print(report / "report.html")
 

@@ -67,6 +67,21 @@ def test_a_cession_comes_off_the_losses_and_the_premium(tmp_path):
     assert result.value("xl.subject_premium", None, "first") == pytest.approx(0.9 * 690_281_594)
 
 
+def test_an_expiring_layer_is_priced_unless_a_new_one_covers_its_slice(tmp_path):
+    layer = '[[reinsurance.layers]]\nname = "{}"\nlines = ["motor"]\nretention = {}\nlimit = {}\n{}\n'
+    settings = layer.format("old", 2e6, 5e6, "last_year = 2025") + layer.format("upper", 7e6, 7e6, "last_year = 2025")
+    result = priced(tmp_path, settings + layer.format("new", 2.5e6, 4.5e6, "first_year = 2026") + MOTOR)
+    upper = 3.9e6 * (7**-0.89 - 14**-0.89) / 0.89
+    assert result.by_segment("xl.pure_premium") == pytest.approx({"new": 1_163_268, "upper": upper}, abs=0.5)
+    assert "pricing.expiring_terms" in codes(result)
+
+
+def test_a_retention_in_millions_is_printed_in_full(tmp_path):
+    motor = MOTOR.replace("1_000_000", "1").replace("690_281_594", "690")
+    make_workspace(tmp_path, motor + "[reinsurance.study]\nretentions = [2.5]\nappetite.tail_value_at_risk = 20\n")
+    assert "Recommended retention: 2.5 " in invoke("price", "-w", tmp_path).stdout
+
+
 @pytest.mark.parametrize(
     ("settings", "words"),
     [
@@ -170,6 +185,18 @@ def test_immature_years_are_developed(tmp_path):
     assert priced(tmp_path, LAYER, **extracts).value("xl.model.frequency", "motor") == pytest.approx(40)
     undeveloped = priced(tmp_path, LAYER + "[reinsurance.pricing]\ndevelop = false\n", **extracts)
     assert undeveloped.value("xl.model.frequency", "motor") == pytest.approx(38)
+
+
+def test_years_that_lack_the_policies_in_force_are_no_experience(tmp_path):
+    """A level book, but the extract starts in November 2019: 2020 shows two thirds of its premium."""
+    starts = pd.date_range("2019-11-01", "2025-12-01", freq="MS")
+    policies = pd.DataFrame({"policy_id": range(len(starts)), "line": "motor", "start_date": starts})
+    policies = policies.assign(end_date=starts + pd.DateOffset(years=1, days=-1), written_premium=1e8)
+    extracts = {name: rows for name, rows in book()[1].items() if name != "triangles"}
+    result = priced(tmp_path, LAYER + "[reinsurance.pricing]\npremium_inflation = 0\n", policies=policies, **extracts)
+    assert list(result.tables["xl_counts"]["year"]) == [2021, 2022, 2023, 2024, 2025]
+    assert result.value("xl.model.frequency", "motor") == pytest.approx(40, rel=1e-3)
+    assert "pricing.years_left_out" in codes(result)
 
 
 @pytest.mark.parametrize(("threshold", "code"), [(4e6, "pricing.thin_data"), (2e7, "pricing.no_model")])

@@ -34,22 +34,24 @@ class Experience:
 
     @cached_property
     def earned(self) -> pd.Series:
-        """Gross premium of the whole years that have one, indexed."""
+        """Gross premium of the whole years that have one in full, indexed."""
         earned = self.gross.earned().groupby("year")["premium"].sum()
+        earned = earned[~earned.index.isin(self.gross.years_short_of_premium)]
         earned = earned[(earned > 0) & (earned.index <= self.basis.years.last_complete)]
         return earned * index(earned.index, self.basis.year, self.basis.premium_inflation)
 
     @cached_property
-    def years(self) -> Integers:
-        """From the first loss, or `first_year`. With premiums, the latest run of years that all have one."""
+    def _wanted_years(self) -> Integers:
+        """From the first loss, or `first_year`."""
         if self.movements.empty:
             return np.array([], np.int64)
-        oldest, policies = int(self.movements["year"].min()), self.gross.table("_earned", "year")["year"]
-        years = np.arange(self.basis.first_year or oldest, self.basis.last_year + 1)
-        if len(policies) and oldest < policies.min():  # the first year lacks the policies already in force
-            years = years[years != policies.min()]
-        with_premium = years[np.isin(years, self.earned.index)]
-        years = with_premium if len(with_premium) else years
+        return np.arange(self.basis.first_year or int(self.movements["year"].min()), self.basis.last_year + 1)
+
+    @cached_property
+    def years(self) -> Integers:
+        """With premiums, the latest run of years that all have one."""
+        with_premium = self._wanted_years[np.isin(self._wanted_years, self.earned.index)]
+        years = with_premium if len(with_premium) else self._wanted_years
         return np.split(years, np.flatnonzero(np.diff(years) > 1) + 1)[-1]
 
     @property
@@ -104,6 +106,16 @@ class Experience:
                 "tarifé.",
             )
             yield Finding("pricing.no_exposure", message, line=self.gross.line)
+        if len(self.years) < len(self._wanted_years):
+            message = Text(
+                "The experience runs from {first} to {last} only, since not all other years have a premium known in "
+                "full. Deliver every policy then in force, or earned_premium in the triangles.",
+                "L'historique ne va que de {first} à {last}, car la prime d'autres exercices n'est pas entièrement "
+                "connue. Fournissez toutes les polices alors en cours, ou earned_premium dans les triangles.",
+                first=str(self.years[0]),
+                last=str(self.years[-1]),
+            )
+            yield Finding("pricing.years_left_out", message, "info", self.gross.line)
         if not self.gross.has_claims:
             message = Text(
                 "Losses come from the large-loss list, which has no history and is not developed. It is taken to hold "

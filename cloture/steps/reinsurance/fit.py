@@ -186,8 +186,8 @@ def _poor_fit(line: str, test: dict) -> Finding:
 
 def _too_thin(line: str, losses: int, years: int, threshold: float, fitted: bool) -> Iterator[Finding]:
     facts = Text(
-        "{losses:,} losses above {threshold:,.0f} in {years} whole years",
-        "{losses:,} sinistres au-dessus de {threshold:,.0f} en {years} exercices complets",
+        "{losses:,} losses above {threshold:,.12g} in {years} whole years",
+        "{losses:,} sinistres au-dessus de {threshold:,.12g} en {years} exercices complets",
         losses=losses,
         threshold=threshold,
         years=years,

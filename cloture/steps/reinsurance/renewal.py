@@ -11,7 +11,7 @@ import pandas as pd
 
 from cloture.core.errors import SettingsError
 from cloture.core.findings import Finding
-from cloture.core.names import fold, match_name
+from cloture.core.names import fold, match_name, same_name
 from cloture.core.text import Text
 from cloture.reinsurance.premiums import premium_flow
 from cloture.reinsurance.treaty import Treaty
@@ -106,7 +106,7 @@ def _basis(pricing: PricingSettings, years: TreatyYears) -> Basis:
     if (pricing.first_year or 0) > last:
         raise SettingsError(
             f"closing.toml, reinsurance.pricing.first_year: experience ends with {last}. Choose that year or an "
-            "earlier."
+            "earlier one."
         )
     premiums = pricing.inflation if pricing.premium_inflation is None else pricing.premium_inflation
     year = pricing.year or years.current + 1
@@ -114,14 +114,12 @@ def _basis(pricing: PricingSettings, years: TreatyYears) -> Basis:
 
 
 def _renewed(treaties: Sequence[Treaty], current: int, year: int) -> tuple[list[Treaty], list[Finding]]:
-    """A treaty that expires before `year` is renewed as it is, unless a new one takes its name or its place."""
+    """A treaty that expires before `year` is renewed as it is, unless a new one replaces it."""
     new = [treaty for treaty in treaties if treaty.in_force(year) and not treaty.in_force(current)]
     expiring = [
         old
         for old in treaties
-        if old.in_force(current)
-        and old.last_year < year
-        and not any(t.name == old.name or (t.order == old.order and set(t.lines) & set(old.lines)) for t in new)
+        if old.in_force(current) and old.last_year < year and not any(_replaces(treaty, old) for treaty in new)
     ]
     message = Text(
         "{names}: no terms are given for {year}, so the expiring ones are priced.",
@@ -132,6 +130,14 @@ def _renewed(treaties: Sequence[Treaty], current: int, year: int) -> tuple[list[
     kept = [treaty for treaty in treaties if treaty.in_force(year) or treaty in expiring]
     always = [replace(treaty, first_year=-inf, last_year=inf) for treaty in kept]
     return always, [Finding("pricing.expiring_terms", message, "info")] if expiring else []
+
+
+def _replaces(new: Treaty, old: Treaty) -> bool:
+    """By its name, or by covering some of the same slice of a line. A layer above or below it is no successor."""
+    low = max(new.cover.retention, old.cover.retention)
+    high = min(treaty.cover.retention + treaty.cover.limit for treaty in (new, old))
+    overlaps = new.order == old.order and bool(set(new.lines) & set(old.lines)) and low * (1 + 1e-12) < high
+    return same_name(new.name, old.name) or overlaps
 
 
 def _with_threshold(line: str, model: LineModel, treaties: Sequence[Treaty], lowest_studied: float) -> LineModel:
@@ -146,7 +152,6 @@ def _with_threshold(line: str, model: LineModel, treaties: Sequence[Treaty], low
         if retention < threshold * kept * (1 - 1e-12):
             raise SettingsError(
                 f"{place}: {threshold:,.12g} is above a retention of {retention:,.12g}, and nothing is known of "
-                "smaller "
-                "losses. Lower the threshold."
+                "smaller losses. Lower the threshold."
             )
     return model.model_copy(update={"threshold": threshold})
