@@ -7,11 +7,17 @@ from cloture.intake.validation.register import Rulings
 from cloture.settings.validation import Sampling
 from cloture.steps import portfolio, sampling
 from cloture.steps.triangles.as_at import Valuation
-from cloture.steps.validation import accounts, across, consistency, extract, history, ledger
+from cloture.steps.validation import accounts, across, consistency, extract, history, inbox, ledger
 from cloture.store.site import Site
 from tasks.step import step
 
 Snapshots = Mapping[str, Snapshot]
+
+
+@step("Check the inbox")
+def check_inbox(site: Site, read: Result, strays: Mapping[str, str], valuation: Valuation, rulings: Rulings) -> Result:
+    """Files against their own total rows, and parts of an extract that were left unread."""
+    return inbox.check_inbox(site, read, strays, valuation, rulings)
 
 
 @step("Check")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import posixpath
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from pathlib import Path
@@ -70,6 +70,37 @@ def parts_of(name: str, sources: Sequence[Source], entries: Sequence[FileSetting
     )
 
 
+def is_extract(path: str, settings: ExtractsSettings, month: Period) -> bool:
+    """Whether a close of that month would read this file."""
+    return any(_matches(path, name, entry, month) for name in EXTRACTS for entry in settings.of(name))
+
+
+def stray_parts(unread: Iterable[str], extracts: Mapping[str, Sequence[Source]]) -> dict[str, str]:
+    """By path, the extract that an unread table seems to belong to: transactions_2.csv beside transactions.csv.
+
+    It lies in the folder of one of the extract's files, and its name starts like that file's or holds the extract's.
+    """
+    strays = {}
+    for path in unread:
+        folder, (stem, is_table) = posixpath.dirname(path), _stem(path)
+        for name, sources in extracts.items():
+            beside = tuple(_stem(source.name)[0] for source in sources if posixpath.dirname(source.name) == folder)
+            if is_table and beside and (stem.startswith(beside) or any(usual in stem for usual in _usual_names(name))):
+                strays[path] = name
+    return strays
+
+
+def _stem(path: str) -> tuple[str, bool]:
+    """A file's folded name without its suffixes, and whether these are a table's."""
+    file = posixpath.basename(path).casefold()
+    stem, _, suffix = file.removesuffix(".gz").rpartition(".")
+    return fold(stem or suffix), suffix in _SUFFIXES or (not stem and file.endswith(".gz"))
+
+
+def _usual_names(name: str) -> tuple[str, str]:
+    return fold(name), fold(EXTRACTS[name].title.fr)
+
+
 def _months(name: str, entry: FileSettings, period: Period) -> list[Period]:
     """Before the first monthly delivery, a period's own files are all there is."""
     first = min(Period.parse(entry.movements_since), period) if entry.movements_since else period
@@ -93,12 +124,8 @@ def _matches(path: str, name: str, entry: FileSettings, month: Period) -> bool:
         return False
     if not all(fnmatchcase(part, form.replace("[", "[[]")) for part, form in zip(parts, patterns, strict=True)):
         return False
-    stem, _, suffix = parts[-1].removesuffix(".gz").rpartition(".")
-    usual = (suffix in _SUFFIXES or (not stem and parts[-1].endswith(".gz"))) and fold(stem or suffix) in (
-        fold(name),
-        fold(EXTRACTS[name].title.fr),
-    )
-    return bool(entry.file) or usual
+    stem, is_table = _stem(path)
+    return bool(entry.file) or (is_table and stem in _usual_names(name))
 
 
 def _find(root: Path, name: str, entry: FileSettings, month: Period) -> list[Path]:

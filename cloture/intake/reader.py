@@ -34,6 +34,7 @@ from cloture.intake.sink import Sink
 from cloture.intake.spec import Extract
 from cloture.intake.surroundings import stated_unit
 from cloture.intake.tally import Tally
+from cloture.intake.totals import StatedTotal, stated_totals
 from cloture.intake.upload import Upload
 from cloture.resources import query
 
@@ -58,6 +59,7 @@ class Reading:
     blanks: Mapping[str, int]
     facts: dict[str, Any]
     has_dashes: bool
+    totals: Sequence[StatedTotal]
 
     def has(self, column: str) -> bool:
         """Whether the file, or a constant, gives this column."""
@@ -123,6 +125,7 @@ class Reader:
             blanks=sink.blanks,
             facts=_facts(upload, sheet, sink, conventions),
             has_dashes=any(dashes.count for dashes in sink.dashes.values()),
+            totals=list(stated_totals(sink)),
         )
 
     def _settle(self, rows: RowSql, target: Path) -> tuple[Conventions, Sink]:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
-from decimal import Decimal
 from difflib import get_close_matches
 from typing import Any
 
@@ -15,6 +14,7 @@ from cloture.intake.headers import Bound, header_key, names_of, unused_headers
 from cloture.intake.sheet import Sheet
 from cloture.intake.sink import Fault, Sink
 from cloture.intake.surroundings import cut_last_cell, records_above, swapped_dates
+from cloture.intake.totals import total_findings
 from cloture.intake.upload import Upload, shown
 
 _HIDDEN = "(personal)"
@@ -130,8 +130,7 @@ def remarks(upload: Upload, sheet: Sheet, sink: Sink, conventions: Conventions) 
     yield from _dashes(upload, sheet, sink)
     if not any(sheet.header_row + sink.seen in rows for rows in sink.skipped_rows.values()):
         yield from cut_last_cell(upload, sheet, sink.bound, sheet.header_row + sink.seen)
-    if sink.sums and "unreadable" not in sink.aside:
-        yield _sums(upload, sink)
+    yield from total_findings(upload, sink)
     if conventions.doubtful_amount:
         yield upload.finding(
             "decimal_assumed",
@@ -167,8 +166,6 @@ def remarks(upload: Upload, sheet: Sheet, sink: Sink, conventions: Conventions) 
             row=sink.skipped_rows["note"][0],
             count=sink.skipped["note"],
         )
-    if sink.skipped["total"]:
-        yield _totals(upload, sink)
     if sink.aside.get("filtered") and sink.aside["filtered"].rows == sink.read.rows:
         yield upload.finding(
             "no_row_kept",
@@ -244,65 +241,3 @@ def _dashes(upload: Upload, sheet: Sheet, sink: Sink) -> Iterator[Finding]:
                 empty=empty,
                 **place,
             )
-
-
-def _sums(upload: Upload, sink: Sink) -> Finding:
-    """Amounts with no label are left out only if they are the sums of their columns."""
-    for row, amounts in sink.sums.items():
-        for column, stated in amounts.items():
-            if stated is not None and abs(stated - sink.read.amount(column)) > _rounding(sink):
-                return upload.finding(
-                    "amounts_alone",
-                    "error",
-                    "it holds only amounts, and {stated:,.2f} is not the total of {column}, {found:,.2f}. Complete "
-                    "the row if it is a record; otherwise check that the file is whole, and remove the row.",
-                    "elle ne porte que des montants, et {stated:,.2f} n'est pas le total de {column}, {found:,.2f}. "
-                    "Complétez-la si c'est un enregistrement ; sinon vérifiez que le fichier est complet et "
-                    "supprimez-la.",
-                    row=row,
-                    stated=stated,
-                    column=column,
-                    found=sink.read.amount(column),
-                )
-    return _left_out(upload, min(sink.sums), sink.skipped["sum"])
-
-
-def _rounding(sink: Sink) -> Decimal:
-    return Decimal(1) + Decimal("0.005") * min(sink.read.rows, 1000)
-
-
-def _totals(upload: Upload, sink: Sink) -> Finding:
-    """A file's own total is a control total: the last one, or all of them together, should match its records."""
-    row, count = sink.skipped_rows["total"][0], sink.skipped["total"]
-    for column, found in sink.read.amounts.items() if "unreadable" not in sink.aside else ():
-        stated = [amount for totals in sink.totals if (amount := totals[column]) is not None]
-        if (
-            stated
-            and count == len(sink.totals)
-            and min(abs(found - s) for s in (stated[-1], stated[0], sum(stated))) > _rounding(sink)
-        ):
-            return upload.finding(
-                "total_differs",
-                "warning",
-                "this total row gives {stated:,.2f} for {column}, but the records add up to {found:,.2f}. It was left "
-                "out. Check that the file is whole, and that the row is not a record.",
-                "cette ligne de total donne {stated:,.2f} pour {column}, mais les enregistrements totalisent "
-                "{found:,.2f}. Elle a été écartée. Vérifiez que le fichier est complet et qu'elle n'est pas un "
-                "enregistrement.",
-                row=row if count == 1 else sink.skipped_rows["total"][-1],
-                stated=stated[-1],
-                column=column,
-                found=found,
-            )
-    return _left_out(upload, row, count)
-
-
-def _left_out(upload: Upload, row: int, count: int) -> Finding:
-    return upload.finding(
-        "totals_skipped",
-        "info",
-        "this is a total, and was left out (total rows: {count:,}).",
-        "c'est un total, qui a été écarté (lignes de total : {count:,}).",
-        row=row,
-        count=count,
-    )

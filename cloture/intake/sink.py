@@ -56,7 +56,7 @@ class Sink:
         self.aside: dict[str, Tally] = defaultdict(Tally)
         self.skipped: Counter[str] = Counter()
         self.skipped_rows: dict[str, list[int]] = defaultdict(list)
-        self.totals: list[dict[str, Decimal | None]] = []
+        self.totals: dict[int, dict[str, Decimal | None]] = {}
         self.sums: dict[int, dict[str, Decimal | None]] = {}
         self.dashes: dict[int, Dashes] = defaultdict(Dashes)
         self.faults: dict[int, list[Fault]] = defaultdict(list)
@@ -123,10 +123,9 @@ class Sink:
             self.skipped_rows[status] += rows["r"][: _SKIPPED_LISTED - len(self.skipped_rows[status])].to_pylist()
         else:
             self.aside[status] += self._tally(rows)
-        if status == "total":
-            self.totals += map(self._amounts, rows[: limits.ROWS_LISTED - len(self.totals)].to_pylist())
-        if status == "sum":
-            self.sums |= {r["r"]: self._amounts(r) for r in rows[: limits.ROWS_LISTED - len(self.sums)].to_pylist()}
+        if status in ("total", "sum"):
+            kept = self.totals if status == "total" else self.sums
+            kept.update({row["r"]: self._amounts(row) for row in rows[: limits.ROWS_LISTED - len(kept)].to_pylist()})
         if status == "unreadable":
             self._list_faults(rows)
 

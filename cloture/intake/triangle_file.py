@@ -47,7 +47,8 @@ def read_triangle_file(
             cells, findings = triangle_cells(reading)
     except PermissionError:
         raise SettingsError(f"{path} cannot be opened. Close it in other programs, and check your rights.") from None
-    return _frame(cells), [*reading.findings, *findings]
+    differing = [total.warning(upload) for total in reading.totals if total.differs]
+    return _frame(cells), [*reading.findings, *differing[:1], *findings]
 
 
 def read_triangles(reader: Reader, upload: Upload, *, named: bool) -> Reading:

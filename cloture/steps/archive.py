@@ -9,7 +9,7 @@ from cloture.core.errors import DataError
 from cloture.core.period import Period
 from cloture.core.results import Result, Source
 from cloture.core.text import Text
-from cloture.intake.discover import discover
+from cloture.intake.discover import discover, is_extract, parts_of, stray_parts
 from cloture.settings.extracts import ExtractsSettings
 from cloture.store.inputs import OWN_FOLDERS, Inputs
 from cloture.store.site import Site
@@ -42,15 +42,30 @@ def archive(
                 period=str(period),
             )
         )
-    used = {file for files in found.values() for file in files}
-    inbox = visible_files(site.root / "inbox" / str(period))
+    extracts = {name: tuple(map(keep, files)) for name, files in found.items()}
     inputs = Inputs(
         settings=settings_file,
-        extracts={name: tuple(map(keep, files)) for name, files in found.items()},
+        extracts=extracts,
         own=tuple(keep(file) for folder in OWN_FOLDERS for file in visible_files(site.root / folder)),
-        unread=tuple(file.relative_to(site.root).as_posix() for file in inbox if file not in used),
+        unread=_unread(site.root, period, settings, extracts),
     )
     return Result(notes={"inputs": inputs.to_json()})
+
+
+def _unread(
+    root: Path, period: Period, settings: ExtractsSettings, extracts: Mapping[str, tuple[Source, ...]]
+) -> tuple[str, ...]:
+    """The other files of the period's folder, and the stray parts of earlier monthly deliveries."""
+    used = {source.name for sources in extracts.values() for source in sources}
+
+    def others(month: Period) -> list[str]:
+        names = (file.relative_to(root).as_posix() for file in visible_files(root / "inbox" / str(month)))
+        return [name for name in names if name not in used]
+
+    parts = (part for name, sources in extracts.items() for part in parts_of(name, sources, settings.of(name), period))
+    months = sorted({part.month for part in parts if part.month and part.month < period})
+    earlier = [name for month in months for name in others(month) if not is_extract(name, settings, month)]
+    return (*others(period), *stray_parts(earlier, extracts))
 
 
 def visible_files(folder: Path) -> list[Path]:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from cloture.core.results import Result, Source, merge
 from cloture.core.text import Text
+from cloture.intake.discover import stray_parts
 from cloture.intake.extracts import EXTRACTS
 from cloture.intake.validation.register import Rulings
 from cloture.intake.validation.suites import read_suite
@@ -34,7 +35,10 @@ def validate(close: Close) -> None:
         }
         for name in names
     }
-    results = list(close.map(validation.check_extract, jobs).values())
+    read = close.results["intake"].select("_stated_totals")
+    strays = stray_parts(close.inputs.unread, close.inputs.extracts)
+    results = [close.run(validation.check_inbox, read=read, strays=strays, **common)]
+    results += close.map(validation.check_extract, jobs).values()
     if "claims" in names:
         limits = {"late_report_months": settings.late_report_months, "dormant_months": settings.dormant_months}
         results.append(

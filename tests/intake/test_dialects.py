@@ -138,9 +138,8 @@ def test_titles_totals_and_empty_rows_are_skipped_and_rows_keep_their_numbers(re
 
 
 def test_a_total_that_differs_from_the_records_is_reported(read):
-    assert "2,000,000.00 for paid, but the records add up to 1,233,447.25" in said(
-        read(written() + "Total général;;2000000\n"), "total_differs"
-    )
+    [total] = read(written() + "Total général;;2000000\n").totals
+    assert (total.column, total.stated, str(total.found), total.differs) == ("paid", 2_000_000, "1233447.250000", True)
 
 
 def test_a_company_called_total_is_a_record(read):

@@ -80,7 +80,6 @@ for extract, rows in BAD.items():
 
 GIVEN = {
     "triangles.duplicate": "motor,paid,2024,12,1\n",
-    "triangles.age_missing": "motor,paid,2025,,1\n",
     "triangles.age_in_range": "motor,paid,2025,0,1\n",
     "triangles.value_not_negative": "motor,incurred,2025,12,-1\n",
     "triangles.stale": "fire,paid,2024,12,1\n",
@@ -93,6 +92,10 @@ BUILT = {
     "triangles.cut_short": ("100,150 / 100,150 / 80", ["motor, 2023"]),
 }
 ELSEWHERE = {
+    "inbox.part_not_read",
+    "inbox.total_differs",
+    "transactions.stale",
+    "policies.stale",
     "transactions.mostly_duplicates",
     "ledger.difference",
     "ledger.not_comparable",

@@ -34,6 +34,7 @@ def account(name: str, records: Records, kept: Tally, snapshots: Mapping[str, Sn
         if records.readings
         else None,
         "totals_read": _totals(name, records, tallies),
+        "_stated_totals": _stated_totals(records),
     }
     return Result(
         _figures(name, records, kept) if name in DATED_BY else [],
@@ -72,6 +73,16 @@ def _totals(name: str, records: Records, tallies: Mapping[str, Tally]) -> pd.Dat
     table = pd.DataFrame(columns).rename_axis("counted").reset_index()
     table.insert(0, "extract", name)
     return table
+
+
+def _stated_totals(records: Records) -> pd.DataFrame | None:
+    """For the check `inbox.total_differs`."""
+    rows = [
+        (reading.upload.name, total.row, total.column, float(total.stated), float(total.found), total.differs)
+        for reading in records.readings
+        for total in reading.totals
+    ]
+    return pd.DataFrame(rows, columns=["file", "row", "column", "stated", "found", "differs"]) if rows else None
 
 
 def _file_row(name: str, reading: Reading) -> pd.DataFrame:

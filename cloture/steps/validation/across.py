@@ -41,7 +41,7 @@ def check_across(
         register.listed(connection, "claims.unknown_policy", policies)
         register.listed(connection, "claims.outside_cover", policies)
         materialise(connection, "checks/suspect_transactions")
-        for name in ("orphan", "before_accident", "before_report"):
+        for name in ("stale", "orphan", "before_accident", "before_report"):
             register.listed(connection, f"transactions.{name}", moves)
         register.listed(connection, "transactions.after_close", moves and closures)
         register.listed(connection, "transactions.same_day_order", reserves)

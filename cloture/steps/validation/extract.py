@@ -21,7 +21,7 @@ from cloture.store.site import Site
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
-_TRIANGLE_CHECKS = ("triangles.age_missing", "triangles.stale", "triangles.incurred_mismatch")
+_OWN_CHECKS = {"policies": ("policies.stale",), "triangles": ("triangles.stale", "triangles.incurred_mismatch")}
 # The columns that two rows must share, of which the first has to be filled in.
 _REPEATS: dict[str, dict[str, tuple[str, ...]]] = {
     "claims": {"claims.reported_twice": ("policy_id", "accident_date")},
@@ -55,7 +55,7 @@ def check_extract(
         if name == "transactions":  # straight after duplicate_payment, whose rows it counts
             paying = connection.execute(f"FROM {view} WHERE paid <> 0 LIMIT 1").fetchall()
             register.listed(connection, "transactions.mostly_duplicates", bool(paying))
-        for check in _TRIANGLE_CHECKS if name == "triangles" else ():
+        for check in _OWN_CHECKS.get(name, ()):
             register.listed(connection, check)
     return register.result()
 
