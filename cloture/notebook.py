@@ -7,8 +7,9 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from datetime import date
+from math import isfinite
+from numbers import Real
 from os import PathLike
 from pathlib import Path
 from typing import Any, Literal, TypeVar
@@ -26,7 +27,7 @@ from cloture.reserving import bootstrap as resampling
 from cloture.reserving.wording import warning
 from cloture.settings.reserving import LineChoices
 from cloture.steps import ranges
-from cloture.steps.reserving import certification, line, review, uncertainty, workings
+from cloture.steps.reserving import certification, effects, line, review, uncertainty, workings
 from cloture.steps.reserving.methods import Methods
 from cloture.steps.reserving.sheet import Sheet
 from cloture.triangles.experience import PRIOR, Experience, triangle_of
@@ -76,9 +77,10 @@ def triangle(
             words = "These increments almost never fall: they look cumulative already."
             findings.append(warning("looks_cumulative", words, "Ces incréments semblent déjà cumulés."))
         cells = cells.cumulated()
-    if grain not in (None, *_GRAINS) or fiscal_year_end not in range(1, 13):
-        raise SettingsError(f"grain is one of {', '.join(_GRAINS)}, and fiscal_year_end a month from 1 to 12.")
-    return _told((regrain(cells, _GRAINS[grain], fiscal_year_end) if grain else cells).to_frame(), findings)
+    if grain not in (None, *_GRAINS):
+        raise SettingsError(f"grain is one of {', '.join(_GRAINS)}.")
+    year_end = _month(fiscal_year_end)
+    return _told((regrain(cells, _GRAINS[grain], year_end) if grain else cells).to_frame(), findings)
 
 
 def factors(paid: pd.DataFrame, **options: Any) -> pd.DataFrame:
@@ -93,7 +95,7 @@ def factors(paid: pd.DataFrame, **options: Any) -> pd.DataFrame:
 def reserve(paid: pd.DataFrame, method: str | Mapping[str, float] = "chain_ladder", **options: Any) -> pd.DataFrame:
     """`paid`, `ultimate` and `reserve` by origin, from one method or a weighted mix."""
     methods = _methods(paid, options, method)
-    return _told(_reserves(methods, methods.selected[0]), _concerns(methods))
+    return _told(_reserves(methods, methods.selected[0]), [*_concerns(methods), *_unread(methods)])
 
 
 def mack(paid: pd.DataFrame, **options: Any) -> pd.DataFrame:
@@ -114,7 +116,7 @@ def glm(paid: pd.DataFrame, family: Literal["odp", "gamma", "lognormal"] = "odp"
         se=[*fit.se, *[np.nan] * (methods.experience.prior_reserve is not None), fit.total_se]
     )
     table.attrs["dispersion"] = fit.dispersion
-    return _told(table, _concerns(methods))
+    return _told(table, [*_concerns(methods), *_unread(methods)])
 
 
 def glm_coefficients(
@@ -140,7 +142,9 @@ def bootstrap(paid: pd.DataFrame, draws: int = 10_000, *, seed: int = 1, **optio
     run = resampling.bootstrap(development, experience.occurred, generator, draws, methods.choices.resampling, tail_se)
     np.add(run.by_origin, (development.triangle.latest - experience.paid.latest)[:, None], out=run.by_origin)
     table = pd.DataFrame(run.by_origin.T, columns=pd.Index(experience.paid.origins, name="origin"), copy=False)
-    table["total"] = run.total
+    table["total"] = run.total + (experience.prior_reserve or 0.0)
+    if experience.prior_reserve is not None:
+        table.insert(len(experience.paid.origins), PRIOR, float(experience.prior_reserve))
     return _told(table.rename_axis("draw"), [*development.findings, *run.findings])
 
 
@@ -149,7 +153,7 @@ def reserve_range(paid: pd.DataFrame, **options: Any) -> pd.Series:
     methods, sheet = _methods(paid, options), Sheet("notebook")
     line.side_by_side(sheet, methods)
     uncertainty.analytic(sheet, methods)
-    result = ranges.line_range("notebook", methods.experience, sheet.result())
+    result = ranges.line_range("notebook", methods.given, sheet.result())
     quantiles = {float(level): value for level, value in result.by_segment("range.quantile", "notebook").items()}
     if not quantiles:
         raise DataError(result.findings[-1].message)
@@ -181,7 +185,7 @@ def statutory(paid: pd.DataFrame, regime: str, *, fiscal_year_end: int = 12, **o
 
     methods, sheet = _methods(paid, options), Sheet(None)
     law = regime_in_force(regime, "", date.today(), {})
-    certification.certify(sheet, methods.given, methods.choices, law, fiscal_year_end)
+    certification.certify(sheet, methods.given, methods.choices, law, _month(fiscal_year_end))
     result = sheet.result()
     if result.value("reserve.statutory") is None:
         raise DataError(result.findings[-1].message)
@@ -194,18 +198,11 @@ def statutory(paid: pd.DataFrame, regime: str, *, fiscal_year_end: int = 12, **o
 def _methods(
     paid: pd.DataFrame, options: dict[str, Any], method: str | Mapping[str, float] = "chain_ladder"
 ) -> Methods:
-    cells, options = from_frame(paid), dict(options)
-    others = {name: from_frame(options[name]) for name in _TRIANGLES if options.get(name) is not None}
-    occurred, premium = (_by_origin(options.get(name), cells, name) for name in ("occurred", "premium"))
-    if occurred is not None and ((occurred <= 0) | (occurred > 1)).any():
-        raise SettingsError("occurred is a share above 0 and at most 1.")
-    shares = cells.occurred if occurred is None else np.where(np.isnan(occurred), cells.occurred, occurred)
-    experience = Experience(cells, shares, premium=premium, prior_reserve=options.get("prior_reserve"))
-    for name in (*_TRIANGLES, "occurred", "premium", "prior_reserve"):
-        options.pop(name, None)
+    options = dict(options)
+    experience = _experience(paid, options)
     if isinstance(ratio := options.get("expected_loss_ratio"), pd.Series | dict):
         options["expected_loss_ratio"] = dict(zip(labels_of(pd.Series(ratio).index), pd.Series(ratio), strict=True))
-    entries = _judgement(options, cells)
+    entries = _judgement(options, experience.paid)
     for name in sorted({"booked", "regime", "judgement"} & set(options)):
         raise SettingsError(f"{name}: unknown option.")
     entries.append({"action": "method", "method" if isinstance(method, str) else "weights": method})
@@ -216,18 +213,34 @@ def _methods(
         place = problem["loc"][2:] if problem["loc"][0] == "judgement" else problem["loc"][:1]
         why = "unknown option" if problem["type"] == "extra_forbidden" else problem["msg"].removeprefix("Value error, ")
         raise SettingsError(f"{'.'.join(dict.fromkeys(map(str, place)))}: {why}.") from None
-    return Methods(replace(experience, **others), choices)  # type: ignore[arg-type]
+    return Methods(experience, choices)
+
+
+def _experience(paid: pd.DataFrame, options: dict[str, Any]) -> Experience:
+    """Take out of the options those that are data."""
+    cells = from_frame(paid)
+    others = {name: from_frame(frame) for name in _TRIANGLES if (frame := options.pop(name, None)) is not None}
+    occurred, premium = (_by_origin(options.pop(name, None), paid, cells, name) for name in ("occurred", "premium"))
+    if occurred is not None and ((occurred <= 0) | (occurred > 1)).any():
+        raise SettingsError("occurred is a share above 0 and at most 1.")
+    if (older := options.pop("prior_reserve", None)) is not None and not (isinstance(older, Real) and isfinite(older)):
+        raise SettingsError("prior_reserve is one finite amount.")
+    shares = cells.occurred if occurred is None else np.where(np.isnan(occurred), cells.occurred, occurred)
+    return Experience(cells, shares, premium=premium, prior_reserve=None if older is None else float(older), **others)
 
 
 def _judgement(options: dict[str, Any], cells: Triangle) -> list[dict[str, Any]]:
     """Take out of the options those that a close would ask to be signed."""
-    entries: list[dict[str, Any]] = [
-        {"action": "exclude", "origin": None if origin is None else str(origin), "age": age}
-        for origin, age in options.pop("exclude", ())
-    ]
-    entries += [{"action": "exclude", "calendar_year": year} for year in options.pop("exclude_years", ())]
+    try:
+        entries: list[dict[str, Any]] = [
+            {"action": "exclude", "origin": None if origin is None else str(origin), "age": age}
+            for origin, age in options.pop("exclude", ())
+        ]
+        entries += [{"action": "exclude", "calendar_year": year} for year in options.pop("exclude_years", ())]
+    except (TypeError, ValueError):
+        raise SettingsError("exclude is a list of (origin, age) pairs, and exclude_years a list of years.") from None
     if (chosen := options.pop("factors", None)) is not None:
-        by_age = chosen.items() if isinstance(chosen, Mapping) else [(cells.ages[0], list(chosen))]
+        by_age = chosen.items() if isinstance(chosen, Mapping | pd.Series) else [(cells.ages[0], list(chosen))]
         entries += [{"action": "factor", "age": age, "factor": factor} for age, factor in by_age]
     if (tail := options.pop("tail", None)) is not None:
         given = tail if isinstance(tail, Mapping) else {"method" if isinstance(tail, str) else "factor": tail}
@@ -235,9 +248,18 @@ def _judgement(options: dict[str, Any], cells: Triangle) -> list[dict[str, Any]]
     return entries
 
 
-def _by_origin(given: Any, cells: Triangle, name: str) -> Floats | None:
+def _month(fiscal_year_end: int) -> int:
+    if fiscal_year_end not in range(1, 13):
+        raise SettingsError("fiscal_year_end is a month from 1 to 12.")
+    return fiscal_year_end
+
+
+def _by_origin(given: Any, paid: pd.DataFrame, cells: Triangle, name: str) -> Floats | None:
+    """A list follows the rows of a wide frame, which `cells` has sorted."""
     if given is None:
         return None
+    if np.shape(given) == (len(cells.origins),) and not isinstance(given, pd.Series) and "value" not in paid:
+        given = pd.Series(given, pd.Index(paid.get("origin", paid.index)))
     if isinstance(given, pd.Series | Mapping):
         series = pd.Series(given, dtype=float)
         values = series.set_axis(labels_of(series.index)).reindex(cells.origins).to_numpy(float)
@@ -272,6 +294,12 @@ def _concerns(methods: Methods) -> list[Finding]:
     except DataError:
         fitted = ()
     return [*fitted, *review.concerns(methods)]
+
+
+def _unread(methods: Methods) -> Iterable[Finding]:
+    """Options that the method does not read, such as a tail under an incurred method. The last entry is the method."""
+    *options, method = methods.choices.judgement
+    return () if getattr(method, "method", None) == "chain_ladder" else effects.idle(methods, options)
 
 
 def _told(table: _Table, findings: Iterable[Finding]) -> _Table:

@@ -13,8 +13,6 @@ from cloture.curves.smith_wilson import fit
 from cloture.valuation.flows import POSITION, Basis, Timing
 from cloture.valuation.margins import Adequacy, Outcomes
 
-__all__ = ["adequacy_test", "discount", "risk_margins", "smith_wilson", "zero_curve"]
-
 
 def zero_curve(quotes: pd.DataFrame, *, highest_rate: float = HIGHEST_RATE) -> pd.DataFrame:
     """maturity, zero_rate, discount_factor and forward_rate, from a table with the `curve` extract's columns."""
@@ -79,13 +77,17 @@ def _curve(curve: pd.DataFrame | float) -> Curve:
     if isinstance(curve, pd.DataFrame):
         # A table from `zero_curve` has been checked against its own highest rate.
         return from_quotes(curve, 1.0 if "discount_factor" in curve else HIGHEST_RATE)
+    if np.ndim(curve):
+        raise SettingsError("The curve is one rate, or a table with the columns maturity and zero_rate.")
     _require("The flat rate", curve, -0.05, 0.5)
     return Curve.flat(curve)
 
 
 def _payments(payments: pd.DataFrame | ArrayLike) -> pd.DataFrame:
     if not isinstance(payments, pd.DataFrame):
-        amounts = np.asarray(payments, float).ravel()
+        amounts = np.atleast_1d(np.asarray(payments, float))
+        if amounts.ndim > 1:
+            raise DataError("The payments are one list of yearly amounts, or a table of start, end and amount.")
         start = 12 * np.arange(len(amounts))
         payments = pd.DataFrame({"start": start, "end": start + 12, "amount": amounts})
     columns = ["start", "end", "amount"]
