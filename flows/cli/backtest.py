@@ -1,4 +1,4 @@
-"""`backtest`."""
+"""`cloture backtest`: past estimates and ranges against what was later paid."""
 
 from __future__ import annotations
 
@@ -74,10 +74,12 @@ def backtest(
 def _from_file(file: Path, incremental: bool, reading: dict[str, Any]) -> tuple[pd.DataFrame, Settings]:
     from cloture.intake.triangle_file import read_triangle_file
     from cloture.settings.closing import Settings
+    from cloture.steps.reserving.standalone import with_incurred
 
     table, findings = read_triangle_file(file, incremental=incremental, **reading)
     show_findings(findings)
-    return table, Settings.model_validate({"company": {"name": file.name, "currency": "the file's unit"}})
+    company = {"name": file.name, "currency": "the file's unit"}
+    return with_incurred(table), Settings.model_validate({"company": company})
 
 
 def _from_workspace(folder: Path) -> tuple[pd.DataFrame, Settings]:

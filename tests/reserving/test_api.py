@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 
+import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
@@ -59,12 +60,36 @@ assert not {{"prefect", "great_expectations"}} & set(sys.modules)
         ({"tail": -1}, "tail"),
         ({"premium": [1, 2]}, "each origin"),
         ({"occurred": 2}, "share"),
+        ({"exclude": (2021, 12)}, "pairs"),
+        ({"prior_reserve": float("nan")}, "prior_reserve"),
         ({"booked": 1}, "booked: unknown option"),
     ],
 )
 def test_a_wrong_option_is_named(options, words):
     with pytest.raises(cloture.SettingsError, match=words):
         cloture.reserve(typed(A), **options)
+
+
+def test_a_series_of_factors_is_read_by_age():
+    table = cloture.reserve(typed("100,150,150 / 100,150 / 100"), factors=pd.Series({24: 1.002}))
+    assert table["reserve"].tolist() == pytest.approx([0, 0.3, 50.3, 50.6])
+
+
+def test_a_list_of_premiums_follows_the_frames_own_order():
+    newest_first = typed("100,100 / 100").iloc[::-1]
+    table = cloture.reserve(newest_first, "expected_loss_ratio", premium=[400, 200], expected_loss_ratio=0.5)
+    assert table["ultimate"].to_dict() == {"2020": 100, "2021": 200, "total": 300}
+
+
+def test_the_bootstrap_counts_older_origins_as_the_reserve_does():
+    bare, draws = (cloture.bootstrap(typed(A), 100, prior_reserve=older) for older in (None, 500))
+    assert draws["total"].tolist() == pytest.approx(bare["total"] + 500)
+    assert draws["total"].tolist() == pytest.approx(draws.drop(columns="total").sum(axis=1))
+
+
+def test_a_tail_that_the_method_ignores_is_reported():
+    with pytest.warns(UserWarning, match="judgement_idle"):
+        cloture.reserve(typed(A), "incurred_chain_ladder", incurred=1.1 * typed(A), tail=1.5)
 
 
 def test_a_file_is_read_as_a_triangle(file):
@@ -102,3 +127,9 @@ def test_the_command_takes_increments_a_tail_and_a_settings_file(tmp_path):
 def test_the_command_names_a_wrong_option(file, option):
     with pytest.raises(cloture.SettingsError, match=option[0]):
         command(file, *option)
+
+
+def test_the_command_names_the_settings_file_that_is_wrong(file, tmp_path):
+    (tmp_path / "own.toml").write_text("[reserving]\nwindow = 0\n")
+    with pytest.raises(cloture.SettingsError, match=r"own\.toml has settings to mend"):
+        command(file, "--settings", tmp_path / "own.toml")

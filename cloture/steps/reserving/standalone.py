@@ -24,10 +24,13 @@ from cloture.triangles.experience import PRIOR, Experience
 
 def reserve_table(table: pd.DataFrame, settings: ReservingSettings, seed: int, period: str | None = None) -> Result:
     """Every line's figures and the company's. The statutory reserve needs `settings` to name a regime."""
-    lines = paid_lines(table)
+    table, lines = with_incurred(table), paid_lines(table)
     if not lines:
         raise DataError(
-            Text("The file holds no paid triangle. Add one.", "Le fichier n'a aucun triangle de règlements.")
+            Text(
+                "The file holds no paid triangle. Add one.",
+                "Le fichier n'a aucun triangle de règlements. Ajoutez-en un.",
+            )
         )
     for name, setting in settings.named_lines():
         match_name(name, lines, setting)
@@ -42,7 +45,6 @@ def reserve_table(table: pd.DataFrame, settings: ReservingSettings, seed: int, p
 def _line(
     rows: pd.DataFrame, line: str, settings: ReservingSettings, simulation: Simulation, period: str | None
 ) -> Result:
-    rows = _with_incurred(rows)
     older = rows[rows["origin"] == PRIOR].sort_values("age").groupby("measure")["value"].last()
     older_paid = float(older.get("paid", 0.0))
     older_reserve = older.get("case_reserve", older["incurred"] - older_paid if "incurred" in older else None)
@@ -60,9 +62,9 @@ def _line(
     return merge([reserves, ranges.line_range(line, experience, reserves)])
 
 
-def _with_incurred(rows: pd.DataFrame) -> pd.DataFrame:
+def with_incurred(rows: pd.DataFrame) -> pd.DataFrame:
     """As in a close, incurred is paid plus case reserves wherever both are given."""
-    keys = ["origin", "age"]
+    keys = ["line", "origin", "age"]
     paid, case = (rows[(rows["measure"] == name) & (rows["origin"] != PRIOR)] for name in ("paid", "case_reserve"))
     if case.empty:
         return rows
