@@ -11,12 +11,10 @@ import pandas as pd
 
 from cloture.core.errors import SettingsError
 from cloture.core.seeds import stream
+from cloture.simulate import DEFAULT_SEED, SMALLEST_SCALE
 from cloture.simulate.losses import draw_claims, draw_transactions
 from cloture.simulate.policies import covering, draw_policies
 from cloture.simulate.portfolio import LINES, SECTORS, Days, Line
-
-DEFAULT_SEED = 2025
-SMALLEST_SCALE = 0.01
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,6 +6,10 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from cloture.core.period import Period
+
+PERIODS = (Period(2025, 11), Period(2025, 12))
+
 
 @dataclass(frozen=True, eq=False)
 class Delivery:

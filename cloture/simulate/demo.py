@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from pathlib import Path
 
 import pandas as pd
 import pyarrow as pa
 from pyarrow import csv
 
-from cloture.core.period import Period
 from cloture.core.text import Language
-from cloture.simulate.book import DEFAULT_SEED, Book, simulate
-from cloture.simulate.delivery import Delivery
+from cloture.simulate import DEFAULT_SEED, annuities, life, reinsurance, reserving, solvency, validation, valuation
+from cloture.simulate.book import Book, simulate
+from cloture.simulate.delivery import PERIODS
 
-PERIODS = (Period(2025, 11), Period(2025, 12))
+_SUBJECTS = (validation, reserving, valuation, annuities, reinsurance, life, solvency)
 
 _COMPANY = """\
 # A simulated insurer: no figure here describes a real company or person.
@@ -32,7 +31,7 @@ def write_demo(folder: Path, *, seed: int = DEFAULT_SEED, scale: float = 1.0, la
     for period in PERIODS:
         known = book.known_at(period.end)
         extracts = {"claims": known.claims, "transactions": known.transactions, "policies": known.policies}
-        deliveries = [deliver(book, period) for deliver in _subjects()]
+        deliveries = [subject.deliver(book, period) for subject in _SUBJECTS]
         for delivery in deliveries:
             extracts |= delivery.extracts
         for name, frame in extracts.items():
@@ -43,13 +42,6 @@ def write_demo(folder: Path, *, seed: int = DEFAULT_SEED, scale: float = 1.0, la
     text = "\n\n".join(section.strip() for section in sections if section.strip())
     Path(folder, "closing.toml").write_text(text + "\n", encoding="utf-8")
     return book
-
-
-def _subjects() -> list[Callable[[Book, Period], Delivery]]:
-    """Each subject's share of the demo. They are imported here because they may read `PERIODS`."""
-    from cloture.simulate import annuities, life, reinsurance, reserving, solvency, validation, valuation
-
-    return [subject.deliver for subject in (validation, reserving, valuation, annuities, reinsurance, life, solvency)]
 
 
 def _write_csv(frame: pd.DataFrame, path: Path) -> None:

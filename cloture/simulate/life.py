@@ -10,12 +10,12 @@ import pandas as pd
 from cloture.core.arrays import Floats
 from cloture.core.period import Period
 from cloture.core.seeds import stream
-from cloture.simulate.delivery import Delivery
+from cloture.simulate.delivery import PERIODS, Delivery
 
 if TYPE_CHECKING:
     from cloture.simulate.book import Book
 
-_SIZED_AT = Period(2025, 12)
+_SIZED_AT = PERIODS[-1]
 _MEMBERS, _ACCOUNTS, _GUARANTEE = 20_000, 1e9, 0.028
 _MONTHS = 300
 

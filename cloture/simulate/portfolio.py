@@ -81,9 +81,9 @@ def index(days: Days, rate: float) -> Floats:
     return np.asarray((1 + rate) ** ((days - LAST_DAY) / YEAR + 0.5))
 
 
-def draw_days(rng: np.random.Generator, yearly: float, first: int = FIRST_DAY) -> Days:
+def draw_days(rng: np.random.Generator, yearly: float) -> Days:
     """Sorted days of a Poisson process that grows with the portfolio and gives `yearly` points in 2025."""
-    days = np.arange(first, LAST_DAY + 1)
+    days = np.arange(FIRST_DAY, LAST_DAY + 1)
     return np.repeat(days, rng.poisson(yearly / YEAR * index(days, GROWTH)))
 
 

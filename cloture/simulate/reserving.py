@@ -5,8 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from cloture.core.period import Period
-from cloture.simulate.delivery import Delivery
-from cloture.simulate.demo import PERIODS
+from cloture.simulate.delivery import PERIODS, Delivery
 
 if TYPE_CHECKING:
     from cloture.simulate.book import Book

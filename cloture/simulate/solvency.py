@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from cloture.core.period import Period
-from cloture.simulate.delivery import Delivery
+from cloture.simulate.delivery import PERIODS, Delivery
 
 if TYPE_CHECKING:
     from cloture.simulate.book import Book
 
-_SIZED_AT = Period(2025, 12).end
+_SIZED_AT = PERIODS[-1].end
 _INVESTED = 1.55  # investments, over the technical provisions
 
 _TREASURY = (
@@ -74,7 +74,7 @@ _CATASTROPHES = (
 def deliver(book: Book, period: Period) -> Delivery:
     """The same holdings at both month ends. Bonds are left to be valued on the curve; equities gain 1.5% a month."""
     premiums, provisions = _size(book)
-    invested, market = _INVESTED * provisions, 1.015 ** period.months_since(Period.of(_SIZED_AT))
+    invested, market = _INVESTED * provisions, 1.015 ** period.months_since(PERIODS[-1])
     rows = [*_bonds(invested), *_shares(invested, market), *_working_capital(premiums, invested)]
     assets = pd.DataFrame(rows).round({"market_value": 2, "book_value": 2, "nominal": 2})
     assets.insert(0, "asset_id", [f"A{number:03d}" for number in range(1, len(rows) + 1)])

@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from cloture.core.errors import SettingsError
+from cloture.simulate import DEFAULT_SEED, SMALLEST_SCALE
 from cloture.store.workspace import Workspace
 from flows.cli.close import show_ending
 from flows.cli.console import JsonOption, say, show_progress
@@ -18,8 +19,8 @@ _MARK = "simulated"
 
 def demo(
     folder: Annotated[Path | None, typer.Argument(metavar="[DIR]", help="Where to make it. Default: demo/.")] = None,
-    scale: Annotated[float, typer.Option(min=0.01, max=100, help="1 is about 200,000 claims.")] = 1.0,
-    seed: Annotated[int, typer.Option(min=0, help="Another seed gives another insurer.")] = 1,
+    scale: Annotated[float, typer.Option(min=SMALLEST_SCALE, max=100, help="1 is about 200,000 claims.")] = 1.0,
+    seed: Annotated[int, typer.Option(min=0, help="Another seed gives another insurer.")] = DEFAULT_SEED,
     french: Annotated[bool, typer.Option("--french", help="Write the reports in French.")] = False,
     workspace: Annotated[Path, typer.Option("--workspace", "-w", metavar="DIR", help="The same as DIR.")] = Path(
         "demo"

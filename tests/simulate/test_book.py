@@ -27,7 +27,8 @@ def test_the_book_has_the_documented_size(book):
     assert len(known.awards) == pytest.approx(7_500, rel=0.1)
     assert set(known.claims["accident_date"].dt.year) == set(range(2014, 2026))
     expected = {"motor": 690e6, "workers_comp": 320e6, "liability": 50e6, "miscellaneous": 50e6}
-    assert written.to_dict() == pytest.approx(expected, rel=0.05)
+    at_2025_prices = written / 1.03**0.5  # a policy is priced at the middle of its term
+    assert at_2025_prices.to_dict() == pytest.approx(expected, rel=0.05)
 
 
 def test_loss_ratios_large_losses_and_inflation_are_as_described(book):
