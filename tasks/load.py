@@ -5,16 +5,17 @@ from collections.abc import Mapping, Sequence
 from cloture.core.results import Result, Snapshot
 from cloture.intake.discover import Part
 from cloture.steps.load import extract, lines
+from cloture.steps.triangles.as_at import Valuation
 from cloture.store.site import Site
 from tasks.step import step
 
 
 @step("Read")
 def read_extract(
-    site: Site, name: str, parts: Sequence[Part], calendar: extract.Calendar, currency: str, amounts_in: int
+    site: Site, name: str, parts: Sequence[Part], valuation: Valuation, currency: str, amounts_in: int
 ) -> Result:
     """Turn an extract's files into a typed snapshot, and account for every row."""
-    return extract.load_extract(site, name, parts, calendar, currency, amounts_in)
+    return extract.load_extract(site, name, parts, valuation, currency, amounts_in)
 
 
 @step("Spell the lines alike")

@@ -51,13 +51,8 @@ class CellSql:
         conventions: Conventions | None,
         bind: Parameters,
     ) -> None:
-        self.bound, self.sheet, self.settings, self.conventions, self.parameters = (
-            bound,
-            sheet,
-            settings,
-            conventions,
-            bind,
-        )
+        self.bound, self.sheet, self.settings = bound, sheet, settings
+        self.conventions, self.parameters = conventions, bind
         self.t, self.q, self.w, self.v = (f"{step}{n}" for step in "tqwv")
         self.kind, self.required = bound.column.kind, bound.column.required
         self.is_label = self.kind in ("text", "name")

@@ -81,9 +81,8 @@ class RowSql:
 
     def _cells(self, conventions: Conventions | None) -> tuple[list[CellSql], Parameters]:
         parameters, settings = Parameters(path=literal_path(self.sheet.path)), self.upload.settings
-        return [
-            CellSql(n, b, self.sheet, settings, conventions, parameters) for n, b in enumerate(self.bound)
-        ], parameters
+        cells = [CellSql(n, b, self.sheet, settings, conventions, parameters) for n, b in enumerate(self.bound)]
+        return cells, parameters
 
     def _joined(self, cells: Sequence[CellSql], any_fault: str) -> str:
         """Null for a row that reads well and has its dates: it can only be a record."""

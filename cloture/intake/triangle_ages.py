@@ -8,10 +8,11 @@ from itertools import pairwise
 
 from cloture.core.findings import Finding
 from cloture.core.text import Text
-from cloture.intake.origins import PRIOR, Origin
 from cloture.intake.triangle_cells import Cell
 from cloture.intake.triangle_layout import FIRST_YEAR
+from cloture.intake.triangle_origins import Origin
 from cloture.intake.upload import Upload
+from cloture.triangles.origins import PRIOR
 
 _MONTHS = {"months": 1, "quarters": 3, "years": 12}
 

@@ -13,10 +13,11 @@ import pyarrow.parquet as pq
 from cloture.core.names import fold
 from cloture.intake import limits
 from cloture.intake.extracts.claims import MEASURES
-from cloture.intake.origins import PRIOR, Origin, dated_origin, parse_origin
 from cloture.intake.reader import Reading
 from cloture.intake.triangle_layout import parse_age
+from cloture.intake.triangle_origins import Origin, dated_origin, parse_origin
 from cloture.intake.upload import Upload, shown
+from cloture.triangles.origins import PRIOR
 
 PREMIUM = "earned_premium"
 

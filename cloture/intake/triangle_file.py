@@ -12,7 +12,6 @@ from pydantic import ValidationError
 from cloture.core.errors import SettingsError
 from cloture.core.findings import Finding
 from cloture.core.sql import OFFLINE
-from cloture.intake.origins import PRIOR
 from cloture.intake.reader import Reader, Reading
 from cloture.intake.triangle_ages import in_months
 from cloture.intake.triangle_cells import Cell, cells_of, wide_ages
@@ -20,6 +19,7 @@ from cloture.intake.triangle_layout import bind_triangle, triangle_scorer
 from cloture.intake.triangle_values import cumulative, distinct, refuse_dashed_holes, without_padding
 from cloture.intake.upload import Upload
 from cloture.settings.extracts import FileSettings
+from cloture.triangles.origins import PRIOR
 
 if TYPE_CHECKING:
     import pandas as pd

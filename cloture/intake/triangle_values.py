@@ -9,11 +9,12 @@ from itertools import accumulate, pairwise
 from cloture.core.findings import Finding
 from cloture.core.text import Text
 from cloture.intake import limits
-from cloture.intake.origins import PRIOR, Origin
 from cloture.intake.spellings import respellings
 from cloture.intake.triangle_ages import rank
 from cloture.intake.triangle_cells import PREMIUM, Cell
+from cloture.intake.triangle_origins import Origin
 from cloture.intake.upload import UnreadableError, Upload, shown
+from cloture.triangles.origins import PRIOR
 
 Rows = dict[Origin, list[Cell]]
 

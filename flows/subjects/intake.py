@@ -7,7 +7,7 @@ from cloture.core.results import Result, merge
 from cloture.intake.discover import parts_of
 from cloture.intake.extracts import EXTRACTS
 from cloture.intake.spellings import respellings
-from cloture.steps.load.extract import Calendar
+from cloture.steps.triangles.as_at import Valuation
 from flows.context import Close
 from tasks.load import read_extract, respell_lines
 
@@ -18,7 +18,7 @@ def load(close: Close) -> None:
     _refuse_two_histories(close)
     shared = {
         "site": close.site,
-        "calendar": Calendar(close.period, company.fiscal_year_end),
+        "valuation": Valuation(close.period, company.fiscal_year_end),
         "currency": company.currency,
         "amounts_in": company.amounts_in,
     }

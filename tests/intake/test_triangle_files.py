@@ -6,8 +6,8 @@ import pytest
 
 from cloture.core.errors import DataError, SettingsError
 from cloture.intake import limits
-from cloture.intake.origins import parse_origin
 from cloture.intake.triangle_file import read_triangle_file
+from cloture.intake.triangle_origins import parse_origin
 
 A = [[100, 150, 165], [110, 176], [120]]
 CELLS = {(str(2020 + i), 12 * (j + 1)): value for i, row in enumerate(A) for j, value in enumerate(row)}

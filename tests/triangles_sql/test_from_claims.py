@@ -178,8 +178,6 @@ def test_snapshots_give_cells_only_at_their_dates(tmp_path):
     result = built(tmp_path, claims=CLAIMS.replace("2023-03", "2022-03"), transactions=SNAPSHOTS, valuations=dates)
     assert {age: v for (origin, age), v in cells(result).items() if origin == "2022"} == {24: 120, 36: 240, 48: 270}
     assert result.tables["calendar_years"]["paid"].tolist() == pytest.approx([30, 120, np.nan, np.nan], nan_ok=True)
-    with pytest.raises(DataError, match="none is dated 2025-06-30"):
-        built(tmp_path, "2025-06", claims=CLAIMS, transactions=SNAPSHOTS, valuations=dates)
 
 
 def test_an_off_cycle_snapshot_is_refused_or_interpolated(tmp_path):

@@ -9,9 +9,10 @@ import pytest
 from cloture.core.period import Period
 from cloture.core.results import Result
 from cloture.intake.extracts import EXTRACTS
+from cloture.intake.limits import ROWS_LISTED
 from cloture.intake.validation import repeats
 from cloture.intake.validation.checks import RISKS, listed_checks
-from cloture.intake.validation.register import LISTED_ROWS, Rulings
+from cloture.intake.validation.register import Rulings
 from cloture.intake.validation.suites import expectations
 from cloture.resources import resource
 from cloture.steps.triangles.as_at import Valuation
@@ -185,7 +186,7 @@ def test_the_list_of_rows_is_capped_and_the_count_is_not(tmp_path, monkeypatch):
     rows = "".join(f"C{number},2025-01-01,5\n" for number in range(1200))
     site, snapshots = stored(tmp_path, transactions="claim_id,date,paid\n" + rows * 2)
     result = check_extract(site, "transactions", snapshots, DECEMBER, [], Rulings())
-    assert offenders(result, "transactions.duplicate_payment") == list(range(1202, 1202 + LISTED_ROWS))
+    assert offenders(result, "transactions.duplicate_payment") == list(range(1202, 1202 + ROWS_LISTED))
     assert "1,200 cases in all" in message(result, "transactions.duplicate_payment")
     assert errors(result) == {"transactions.mostly_duplicates"}
     site, snapshots = stored(tmp_path, transactions="claim_id,date,paid\n" + rows + rows[: rows.index("C399,")])

@@ -12,6 +12,7 @@ from cloture.core.errors import SettingsError
 from cloture.core.findings import Finding, Severity
 from cloture.core.results import Result
 from cloture.core.text import Text
+from cloture.intake.limits import ROWS_LISTED
 from cloture.intake.spec import Extract
 from cloture.intake.validation.checks import Check, listed_checks
 from cloture.resources import query
@@ -20,7 +21,6 @@ from cloture.settings.validation import Waiver
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
-LISTED_ROWS = 1_000
 MOST_SET_ASIDE = 1_000_000
 
 _CHECKS = [
@@ -36,7 +36,7 @@ _CHECKS = [
     "message",
     "message_fr",
 ]
-_OFFENDING = ["check", "severity", "extract", "file", "row", "record", "column", "value"]
+OFFENDING_COLUMNS = ["check", "severity", "extract", "file", "row", "record", "column", "value"]
 _EFFECTS = {
     "kept": Text("The rows are kept as they are.", "Les lignes sont conservées telles quelles."),
     "set_aside": Text(
@@ -83,7 +83,7 @@ class Register:
         if not count:
             self.passed(check)
             return
-        rows = connection.execute(f"FROM offenders ORDER BY ALL LIMIT {LISTED_ROWS}").df()
+        rows = connection.execute(f"FROM offenders ORDER BY ALL LIMIT {ROWS_LISTED}").df()
         message = _failure(check, rows.iloc[0], count)
         waiver, remark = self._waiver(check, count)
         severity: Severity = "waived" if waiver else "error" if self._blocks(check) else "warning"
@@ -103,7 +103,7 @@ class Register:
         """The tables `checks`, `offending_rows` and `rows_set_aside`, and a finding for each failed check."""
         tables = {
             "checks": _typed([pd.DataFrame(self._checks, columns=_CHECKS)], _CHECKS, rows="int64", blocks="bool"),
-            "offending_rows": _typed(self._offending, _OFFENDING, row="Int64"),
+            "offending_rows": _typed(self._offending, OFFENDING_COLUMNS, row="Int64"),
             "rows_set_aside": _typed(self._set_aside, ["check", "extract", "file", "row"], row="Int64"),
         }
         return Result(tables=tables, findings=self._findings)
@@ -178,7 +178,7 @@ def _failure(check: Check, first: pd.Series, count: int) -> Text:
         " {count:,} cases in all: offending_rows.xlsx lists {listed:,}.",
         " {count:,} cas en tout : offending_rows.xlsx en liste {listed:,}.",
         count=count,
-        listed=min(count, LISTED_ROWS),
+        listed=min(count, ROWS_LISTED),
     )
     return Text(
         "{file}{row}{subject}: {message}{others}",

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -12,13 +12,13 @@ from cloture.core.results import Figure, Result, Snapshot
 from cloture.core.text import Text
 from cloture.intake.reader import Reading
 from cloture.intake.tally import Tally, total
+from cloture.intake.validation.register import OFFENDING_COLUMNS
 from cloture.steps.load.records import Records
 
 # The date that puts a record after the valuation date. It stays in the snapshot, and the close leaves it out.
 DATED_BY = {"claims": "report_date", "transactions": "date", "policies": "start_date"}
 
 _REASONS = ("filtered", "superseded", "later", "unreadable")
-_OFFENDING = ("check", "severity", "extract", "file", "row", "record", "column", "value")
 _AS_READ = ("format", "sheet", "encoding", "delimiter", "decimal", "date_order")
 
 
@@ -29,7 +29,7 @@ def account(name: str, records: Records, kept: Tally, snapshots: Mapping[str, Sn
     tallies = {"read": read, "kept": kept, "set_aside": aside}
     tallies |= {reason: records.aside.get(reason, Tally()) for reason in _REASONS}
     tables = {
-        "offending_rows": _typed([row | {"extract": name} for row in records.offending], _OFFENDING, "row"),
+        "offending_rows": _typed([row | {"extract": name} for row in records.offending], OFFENDING_COLUMNS, "row"),
         "files_read": pd.concat([_file_row(name, reading) for reading in records.readings])
         if records.readings
         else None,
@@ -102,7 +102,7 @@ def _file_row(name: str, reading: Reading) -> pd.DataFrame:
     return _typed([row], tuple(row), "header_row", "rows")
 
 
-def _typed(rows: list[dict[str, Any]], columns: tuple[str, ...], *counts: str) -> pd.DataFrame:
+def _typed(rows: list[dict[str, Any]], columns: Sequence[str], *counts: str) -> pd.DataFrame:
     """Text but for `counts`, even with no rows."""
     return pd.DataFrame({c: pd.array([row[c] for row in rows], "Int64" if c in counts else "str") for c in columns})
 

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import pyarrow as pa
 
 from cloture.core.findings import Finding
-from cloture.core.period import Period
 from cloture.core.results import Result, Snapshot
 from cloture.core.text import Text
 from cloture.intake.conventions import currency_of
@@ -28,6 +27,7 @@ from cloture.settings.extracts import file_columns
 from cloture.steps.load import deliveries, history
 from cloture.steps.load.accounts import DATED_BY, account
 from cloture.steps.load.records import Checks, Records, date_sql
+from cloture.steps.triangles.as_at import Valuation
 from cloture.store.site import Site
 
 _ONLY_OTHER_AMOUNTS = "paid IS NULL AND (recovery IS NOT NULL OR case_reserve IS NOT NULL)"
@@ -51,16 +51,8 @@ _CHECKS: Checks = {
 }
 
 
-@dataclass(frozen=True)
-class Calendar:
-    """The month closed, and the last month of the fiscal year."""
-
-    period: Period
-    year_end: int
-
-
 def load_extract(
-    site: Site, name: str, parts: Sequence[Part], calendar: Calendar, currency: str, amounts_in: int
+    site: Site, name: str, parts: Sequence[Part], valuation: Valuation, currency: str, amounts_in: int
 ) -> Result:
     """Every fault becomes a finding, so that one pass reports them all. A faulty extract has no snapshot.
 
@@ -75,7 +67,7 @@ def load_extract(
                 records.findings.append(error.finding)
         records.findings += [*deliveries.copies(records), *_foreign(records, currency), *_units(records, amounts_in)]
         records.findings += _without_rows(records)
-        kept, snapshots = _assemble(records, name, calendar) if records.readings else (Tally(), {})
+        kept, snapshots = _assemble(records, name, valuation) if records.readings else (Tally(), {})
         result = account(name, records, kept, {} if records.refused else snapshots)
     lines = sorted(set(respellings(records.spellings("line")).values()))
     return replace(result, notes={**result.notes, **({f"lines:{name}": lines} if lines and result.snapshots else {})})
@@ -100,29 +92,29 @@ def _read(reader: Reader, site: Site, name: str, part: Part, file: str) -> Readi
     return reader.read(upload, file_columns(name, settings), complete=settings.layout == "snapshots")
 
 
-def _assemble(records: Records, name: str, calendar: Calendar) -> tuple[Tally, dict[str, Snapshot]]:
+def _assemble(records: Records, name: str, valuation: Valuation) -> tuple[Tally, dict[str, Snapshot]]:
     """The tally of the records kept, and the snapshots."""
     settings = records.parts[0].settings
     extract = file_columns(name, settings)
     records.stack()
     if records.refused or name == "triangles":
-        return records.split()[0], {} if records.refused else _triangles(records, calendar)
+        return records.split()[0], {} if records.refused else _triangles(records, valuation)
     for column in records.readings[0].spellings:
         records.respell(column, respellings(records.spellings(column)))
     if any(part.month for part in records.parts):
         deliveries.join_months(records, extract)
     dated_by = "valuation_date" if settings.layout == "snapshots" else DATED_BY.get(name, "NULL")
-    later = f"{dated_by} > {date_sql(calendar.period.end)}"
+    later = f"{dated_by} > {date_sql(valuation.period.end)}"
     kept, records.aside["later"] = records.split(later)
     if records.aside["later"].rows:
         far = query("load/far_later").format(record=extract.columns[0].name, date=dated_by)
-        records.check(far, _CHECKS, valuation_date=calendar.period.end)
+        records.check(far, _CHECKS, valuation_date=valuation.period.end)
     if settings.layout != "rows":
         records.then(f"FROM {{before}} WHERE NOT {later}")
     if settings.layout == "yearly":
-        history.unfold_years(records, calendar.period, calendar.year_end)
+        history.unfold_years(records, valuation.period, valuation.fiscal_year_end)
     if settings.layout != "rows":
-        return kept, history.claims_and_transactions(records, calendar.period)
+        return kept, history.claims_and_transactions(records, valuation.period)
     return kept, _rows(records, extract)
 
 
@@ -135,11 +127,11 @@ def _rows(records: Records, extract: Extract) -> dict[str, Snapshot]:
     return {} if records.refused else {extract.name: records.snapshot(extract.name, columns)}
 
 
-def _triangles(records: Records, calendar: Calendar) -> dict[str, Snapshot]:
+def _triangles(records: Records, valuation: Valuation) -> dict[str, Snapshot]:
     cells = []
     try:
         for reading in records.readings:
-            found, findings = triangle_cells(reading, (calendar.period.month - calendar.year_end) % 12)
+            found, findings = triangle_cells(reading, (valuation.period.month - valuation.fiscal_year_end) % 12)
             cells += found
             records.findings += findings
         cells = distinct(cells)

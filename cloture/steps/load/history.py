@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from datetime import date
 
-from cloture.core.findings import Finding
+from cloture.core.findings import Finding, Severity
 from cloture.core.names import fold
 from cloture.core.period import Period
 from cloture.core.results import Snapshot
@@ -20,7 +20,7 @@ _CLOSED = ("c", "closed", "settled", "clos", "cloture", "ferme", "termine", "cla
 _OPEN = ("o", "open", "pending", "ouvert", "encours", "r", "reopen", "reopened", "reouvert", "rouvert")
 
 
-def _warning(en: str, fr: str) -> tuple:
+def _warning(en: str, fr: str) -> tuple[Severity, Text]:
     return "warning", Text(en, fr)
 
 

@@ -13,7 +13,7 @@ import pyarrow.parquet as pq
 
 from cloture.core.findings import Finding, Severity
 from cloture.core.results import Snapshot
-from cloture.core.sql import identifiers
+from cloture.core.sql import identifier, identifiers
 from cloture.core.text import Text
 from cloture.intake import limits
 from cloture.intake.discover import Part
@@ -94,7 +94,7 @@ class Records:
     def split(self, condition: str = "false") -> tuple[Tally, Tally]:
         """The tallies of the records that do not meet a condition, and of those that do."""
         money = list(self.read.amounts)
-        sums = "".join(f', coalesce(sum("{column.replace(chr(34), chr(34) * 2)}"), 0)' for column in money)
+        sums = "".join(f", coalesce(sum({identifier(column)}), 0)" for column in money)
         sql = f"SELECT coalesce({condition}, false), count(*){sums} FROM records GROUP BY 1"
         found = {
             meets: Tally(count, dict(zip(money, amounts, strict=True)))

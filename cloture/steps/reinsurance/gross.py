@@ -12,9 +12,9 @@ import pandas as pd
 from cloture.core.arrays import divide
 from cloture.core.period import month_of
 from cloture.core.results import Result
-from cloture.intake.origins import PRIOR
 from cloture.steps.reinsurance.programme import TreatyYears
 from cloture.steps.reinsurance.reading import CALENDAR_YEARS
+from cloture.triangles.origins import PRIOR
 
 _WHOLLY_EARNED = 0.9  # of a year's written premium: a book seen from its first renewal earns about half
 

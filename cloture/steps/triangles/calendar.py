@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from datetime import date
 
-from cloture.core.period import Period, month_of
-from cloture.intake.origins import dated_origin, parse_origin
+from cloture.core.period import Period
+from cloture.triangles.origins import dated, label_of
 
 
 def first_day(month: int) -> date:
@@ -22,13 +22,12 @@ def origin_start(month: int, period: int, fiscal_year_end: int) -> int:
 
 def origin_label(start: int, period: int, fiscal_year_end: int) -> str:
     """A fiscal year is named after the year in which it ends, and its quarters count from its start."""
-    year, month = divmod(start + (12 - fiscal_year_end if period > 1 else 0), 12)
-    return dated_origin(year, month // period + 1, period).label
+    return label_of(start + (12 - fiscal_year_end if period > 1 else 0), period)
 
 
 def read_origin(label: str, fiscal_year_end: int) -> tuple[int | None, int | None]:
     """The first month and the length of the origin with this label; neither for a rank or `prior`."""
-    origin = parse_origin(label)
-    if origin is None or origin.start is None or origin.period is None:
+    if not (place := dated(label)):
         return None, None
-    return month_of(origin.start) + (fiscal_year_end - 12 if origin.period > 1 else 0), origin.period
+    start, period = place
+    return start + (fiscal_year_end - 12 if period > 1 else 0), period

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from cloture.core.findings import Finding
 from cloture.core.results import Figure
-from cloture.intake.origins import PRIOR
 from cloture.steps.triangles.calendar import first_day, origin_label
+from cloture.triangles.origins import PRIOR
 
 MEASURES = ("paid", "incurred", "reported_count", "closed_count", "closed_cost")
 AMOUNTS = (*MEASURES, "case_reserve")

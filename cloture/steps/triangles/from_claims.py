@@ -18,7 +18,7 @@ from cloture.settings.triangles import MONTHS, MOST_ORIGINS, Shape
 from cloture.steps.triangles import messages
 from cloture.steps.triangles.alignment import align
 from cloture.steps.triangles.as_at import materialise, order_transactions
-from cloture.steps.triangles.calendar import last_day, origin_label, origin_start
+from cloture.steps.triangles.calendar import origin_label, origin_start
 from cloture.steps.triangles.cells import AMOUNTS, OLDER, LineCells
 from cloture.steps.triangles.given import too_many_origins
 from cloture.steps.triangles.premiums import Premiums
@@ -32,7 +32,7 @@ _MISSED_PAYMENTS = 30
 
 @dataclass(frozen=True)
 class ClaimTriangles:
-    """`observed` holds the only months at which amounts are known, where claims came as snapshots."""
+    """`observed` holds the only months at which amounts are known, where claims came as snapshots. `now` is one."""
 
     connection: DuckDBPyConnection
     shapes: Mapping[str, Shape]
@@ -57,8 +57,6 @@ class ClaimTriangles:
         return MONTHS[self.shapes[line].grain or "year"]
 
     def _summarise(self) -> None:
-        if self.observed is not None and self.now not in self.observed:
-            raise DataError(messages.no_snapshot(last_day(self.now)))
         connection, now = self.connection, self.now
         # Snapshots are taken at every month, so that those off the cycle are there to interpolate from.
         steps = {line: self._period(line) if self.observed is None else 1 for line in self.shapes}

@@ -9,11 +9,11 @@ import pandas as pd
 from cloture.core.errors import DataError
 from cloture.core.findings import Finding
 from cloture.core.text import Text
-from cloture.intake.origins import PRIOR
 from cloture.settings.triangles import MONTHS, MOST_ORIGINS, Shape
 from cloture.steps.triangles.alignment import align
 from cloture.steps.triangles.calendar import origin_start
 from cloture.steps.triangles.cells import AMOUNTS, OLDER, LineCells, add_origins, exact_sum, group_older
+from cloture.triangles.origins import PRIOR
 
 _RANK_ZERO = 12_000
 

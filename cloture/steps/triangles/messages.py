@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from datetime import date
-
 from cloture.core.text import Text
 from cloture.settings.triangles import Shape
 from cloture.steps.triangles.calendar import first_day
@@ -18,15 +16,6 @@ REPORT_ORIGINS = Text(
     "Les origines sont des périodes de déclaration : les provisions excluent les sinistres tardifs. Cela ne convient "
     "qu'aux garanties en base réclamation.",
 )
-
-
-def no_snapshot(day: date) -> Text:
-    return Text(
-        "The claims are given as snapshots, and none is dated {day}. Add that snapshot, or close a month that has one.",
-        "Les sinistres sont fournis par situations, et aucune n'est datée du {day}. Ajoutez-la, ou arrêtez un mois qui "
-        "en a une.",
-        day=day,
-    )
 
 
 def no_policy(file: str, row: int, claim: str, claims: int) -> Text:

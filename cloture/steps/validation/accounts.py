@@ -1,4 +1,4 @@
-"""Setting waived rows aside, and accounting for every row and amount that was read."""
+"""Setting waived rows aside, and accounting for every row and amount that was loaded."""
 
 from __future__ import annotations
 

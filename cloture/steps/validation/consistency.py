@@ -5,10 +5,10 @@ from __future__ import annotations
 import pandas as pd
 
 from cloture.core.results import Result
-from cloture.intake.origins import PRIOR
 from cloture.intake.validation.register import Register, Rulings
 from cloture.steps.triangles.as_at import Valuation, as_at, materialise
 from cloture.store.site import Site
+from cloture.triangles.origins import PRIOR
 
 _ON_PAID = ("latest_missing", "origin_missing", "hole", "cut_short", "outlying_ratio")
 

@@ -1,4 +1,4 @@
-"""Origin labels of a triangle: years, quarters, months, plain numbers, and `prior`."""
+"""Origins as users write them, brought to the labels of `cloture.triangles.origins`."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from cloture.core.names import fold
-from cloture.triangles.origins import PRIOR
+from cloture.triangles.origins import PRIOR, label_of
 
 _YEAR = r"(?P<year>(?:19|2\d)\d\d)"
 _PART = r"(?P<letter>[qtshm])(?:rim(?:estre)?)? ?(?P<part>\d\d?)"
@@ -52,8 +52,8 @@ class Origin:
 
 def dated_origin(year: int, part: int = 1, period: int = 12) -> Origin:
     """The `part`-th period of `period` months in a calendar year."""
-    label = {12: f"{year}", 6: f"{year}H{part}", 3: f"{year}Q{part}", 1: f"{year}-{part:02d}"}[period]
-    return Origin(label, date(year, (part - 1) * period + 1, 1), period)
+    month = (part - 1) * period
+    return Origin(label_of(12 * year + month, period), date(year, month + 1, 1), period)
 
 
 def parse_origin(text: str) -> Origin | None:
