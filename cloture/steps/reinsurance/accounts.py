@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import astuple, fields
 from itertools import product
 
 import numpy as np
@@ -10,7 +11,7 @@ import pandas as pd
 
 from cloture.core.arrays import Floats
 from cloture.core.names import same_name
-from cloture.reinsurance.premiums import account
+from cloture.reinsurance.premiums import Account, account
 from cloture.reinsurance.treaty import Treaty
 from cloture.settings.treaties import Reinsurer, Terms
 from cloture.steps.reinsurance.ceding import Ceded, Cession
@@ -49,16 +50,17 @@ def by_year(cession: Cession, treaty: Treaty, ceded: Ceded) -> pd.DataFrame:
     best_estimate = (ceded.future * cession.timing.discount).sum(axis=1)
     table = cession.cells.assign(treaty=treaty.name, kind=treaty.kind, order=treaty.order)
     table[list(CLAIMS)] = np.column_stack([paid, incurred - paid, incurred, reserve, best_estimate])
-    terms = np.zeros((len(table), 6))
+    names = [field.name for field in fields(Account)]
+    terms = np.zeros((len(table), len(names)))
     place = {cell: row for row, cell in enumerate(zip(table["line"], table["year"], strict=True))}
     running = (treaty.in_force(table["year"]) & (table["year"] >= cession.first_seen)).to_numpy()
     for year in np.unique(table["year"][running]):
         rows = [place[line, year] for line in treaty.lines]
         run = cession.years.run if year == cession.years.current else 1.0
         due = account(treaty, year, cession.premiums, incurred[rows], (paid + reserve)[rows], run)
-        terms[rows] = np.column_stack(list(vars(due).values()))
-    table[["subject_premium", *PREMIUMS[:3], *PREMIUMS[4:]]] = terms
-    table["premium"] = terms[:, 1:4].sum(axis=1)
+        terms[rows] = np.column_stack(astuple(due))
+    table[names] = terms
+    table["premium"] = table["base_premium"] + table["sliding_premium"] + table["reinstatement_premium"]
     table[list(WINDOWS)] = _windows(cession, treaty, place)
     for gross in cession.lines:
         unknown = ["case_reserve", "incurred"] * (not gross.has_incurred) + ["reserve"] * (not gross.has_reserve)

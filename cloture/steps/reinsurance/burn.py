@@ -47,6 +47,7 @@ def burn(layer: Treaty, before: Sequence[Treaty], lines: Mapping[str, Experience
     developed = np.column_stack([part["developed"] for part in parts])
     total = np.minimum(developed.sum(axis=1), layer.cover.capacity)
     developed *= divide(total, developed.sum(axis=1))[:, None]
+    # A loss over its exposure is at the coming year's volume, so the lines add up: n times their plain mean.
     cost = burning_cost(developed * len(own), np.column_stack([part["exposure"] for part in parts]), np.ones(len(own)))
     values = {
         "burning_cost": cost.mean / (1 + float(layer.cover.reinstated(total).mean())),
