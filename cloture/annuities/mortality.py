@@ -16,6 +16,8 @@ from cloture.core.rules import Rule, Status
 if TYPE_CHECKING:
     import pandas as pd
 
+PROSPECTIVE = "prospective"  # the name under which settings ask for the Lee–Carter table
+
 
 @dataclass(frozen=True, eq=False)
 class LifeTable:

@@ -59,12 +59,12 @@ class AnnuityScenario(Section):
 class AnnuitiesSettings(Section):
     line: Words = "workers_comp"
     benefits: Literal["morocco", "own"] = "morocco"
-    orphan_end_age: int = Field(21, ge=1, le=130)
+    orphan_end_age: int = Field(default=21, ge=1, le=130)
     assumed_accident_date: date | None = None
     relative_tolerance: Proportion = 0.005
-    experience_months: int = Field(12, ge=1, le=240)
-    statutory: AnnuityStatutory = Field(default_factory=lambda: AnnuityStatutory.model_validate({}))
-    best_estimate: AnnuityAssumptions = Field(default_factory=lambda: AnnuityAssumptions.model_validate({}))
+    experience_months: int = Field(default=12, ge=1, le=240)
+    statutory: AnnuityStatutory = Field(default_factory=AnnuityStatutory)
+    best_estimate: AnnuityAssumptions = Field(default_factory=AnnuityAssumptions)
     scenarios: tuple[AnnuityScenario, ...] | None = None
 
     @field_validator("scenarios")

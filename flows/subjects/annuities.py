@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+from cloture.annuities.mortality import PROSPECTIVE
 from cloture.core.names import fold, same_name
 from cloture.core.period import Period
 from cloture.core.results import Result, merge
@@ -13,7 +14,6 @@ from cloture.core.text import Text
 from cloture.packs import annuities as rule_pack
 from cloture.packs import mortality
 from cloture.steps.annuities.library import Library
-from cloture.steps.annuities.model import PROSPECTIVE
 from cloture.steps.annuities.register import CLAIMS, REGISTER, in_payment
 from cloture.steps.annuities.statutory import RESERVES
 from flows.context import Close

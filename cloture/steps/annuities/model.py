@@ -11,7 +11,7 @@ import pandas as pd
 
 from cloture.annuities.accounts import Costs, Outgo, outgo
 from cloture.annuities.factors import Payments, StatutoryBasis
-from cloture.annuities.mortality import ProspectiveTable, Table
+from cloture.annuities.mortality import PROSPECTIVE, ProspectiveTable, Table
 from cloture.annuities.points import Points, model_points
 from cloture.annuities.portfolio import RELATIONS
 from cloture.annuities.projection import Decrements, Projection, project
@@ -26,8 +26,6 @@ from cloture.curves.curve import Curve
 from cloture.settings.annuities import AnnuityAssumptions, AnnuityStatutory
 from cloture.steps.annuities.library import Library
 from cloture.steps.annuities.register import in_payment, portfolio
-
-PROSPECTIVE = "prospective"
 
 _NO_SHOCK = Shock("none")
 
@@ -78,8 +76,8 @@ class Model:
     def prospective_table(self, setting: str) -> ProspectiveTable:
         if self.prospective is None or "prospective_mortality" not in self.prospective.tables:
             raise SettingsError(
-                f"closing.toml, {setting}: there is no prospective table. Deliver the history of deaths and "
-                "exposures that it is fitted to, or name another table."
+                f"closing.toml, {setting}: there is no prospective table. Deliver the population extract, set "
+                "[life.lee_carter.given], or name another table."
             )
         return ProspectiveTable.from_frame(PROSPECTIVE, self.prospective.tables["prospective_mortality"])
 

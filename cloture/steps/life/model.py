@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from cloture.annuities.factors import Commutation
-from cloture.annuities.mortality import LifeTable, ProspectiveTable, Table, scale_rates
+from cloture.annuities.mortality import PROSPECTIVE, LifeTable, ProspectiveTable, Table, scale_rates
 from cloture.core.arrays import Floats
 from cloture.core.errors import SettingsError
 from cloture.core.findings import Finding
@@ -30,8 +30,6 @@ from cloture.steps.life.members import POINTS
 from cloture.steps.life.mortality import TABLE
 from cloture.steps.life.wording import refuse, remark, warning
 from cloture.store.site import Site
-
-PROSPECTIVE = "prospective"
 
 _USUAL_TABLE = "TD88-90"
 _USUAL_GUARANTEE = 0.045
