@@ -119,3 +119,14 @@ def test_a_line_with_claims_may_take_its_premiums_from_the_triangles(tmp_path):
         triangles="line,measure,origin,age,value\nMotor,earned_premium,2025,,900\n",
     )
     assert cells(result, "earned_premium") == {"2025": 900}
+
+
+def test_premiums_at_another_grain_than_the_claims_are_not_dropped_in_silence(tmp_path):
+    result = built(
+        tmp_path,
+        claims="claim_id,line,accident_date,report_date\nA,motor,2025-01-01,2025-01-01\n",
+        transactions="claim_id,date,paid\nA,2025-02-01,5\n",
+        triangles="line,measure,origin,age,value\nmotor,earned_premium,2025Q1,,900\n",
+    )
+    [message] = [f.message.en for f in result.findings if f.code == "triangles.premiums_unused"]
+    assert "such as 2025Q1, are not this line's, such as 2025" in message

@@ -84,6 +84,7 @@ GIVEN = {
     "triangles.age_in_range": "motor,paid,2025,0,1\n",
     "triangles.value_not_negative": "motor,incurred,2025,12,-1\n",
     "triangles.stale": "fire,paid,2024,12,1\n",
+    "triangles.prior_later": "motor,case_reserve,prior,,4\nmotor,paid,2025,24,5\n",
     "triangles.incurred_mismatch": "motor,incurred,2024,24,9\nmotor,case_reserve,2024,24,5\n",
 }
 BUILT = {

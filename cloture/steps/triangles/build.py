@@ -71,8 +71,22 @@ def _add_premiums(line: LineCells, premium_only: Mapping[str, pd.DataFrame], pre
             labels = {line.label(origin): origin for origin in line.origins}
             pairs = zip(rows["origin"], rows["value"], strict=True)
             line.earned_premium = {labels[label]: float(value) for label, value in pairs if label in labels}
+            if not line.earned_premium:
+                line.findings.append(_unused_premiums(line, rows["origin"].iloc[0]))
     if premiums:
         premiums.add_to(line)
+
+
+def _unused_premiums(line: LineCells, given: str) -> Finding:
+    message = Text(
+        "The earned premiums of the triangles extract are not used: their origins, such as {given}, are not this "
+        "line's, such as {own}. Give them at the line's grain.",
+        "Les primes acquises de l'extraction des triangles ne servent pas : leurs origines, comme {given}, ne sont pas "
+        "celles de la branche, comme {own}. Donnez-les au pas de la branche.",
+        given=given,
+        own=line.label(line.origins[-1]),
+    )
+    return Finding("triangles.premiums_unused", message, line=line.line)
 
 
 def _require_one_source(from_claims: Collection[str], given: Collection[str]) -> None:

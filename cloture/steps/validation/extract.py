@@ -21,7 +21,10 @@ from cloture.store.site import Site
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
-_OWN_CHECKS = {"policies": ("policies.stale",), "triangles": ("triangles.stale", "triangles.incurred_mismatch")}
+_OWN_CHECKS = {
+    "policies": ("policies.stale",),
+    "triangles": ("triangles.stale", "triangles.prior_later", "triangles.incurred_mismatch"),
+}
 # The columns that two rows must share, of which the first has to be filled in.
 _REPEATS: dict[str, dict[str, tuple[str, ...]]] = {
     "claims": {"claims.reported_twice": ("policy_id", "accident_date")},
