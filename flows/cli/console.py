@@ -43,10 +43,12 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], right: 
     Console(markup=False, emoji=False, highlight=False, width=width).print(table)
 
 
-def show_value(value: float | None, unit: str) -> str:
+def show_value(value: float | None, unit: str, beside: float = 0) -> str:
+    """A small amount, as in a book kept in millions, has two decimals unless it stands `beside` a large one."""
     if value is None:
         return ""
-    return format(value, {"ratio": ".1%", "factor": ".4f", "years": ".2f"}.get(unit, ",.0f"))
+    plain = ".2f" if unit != "count" and 0 < max(abs(value), abs(beside)) < 1000 else ",.0f"
+    return format(value, {"ratio": ".1%", "factor": ".4f", "years": ".2f"}.get(unit, plain))
 
 
 def show_progress(task: Mapping[str, Any]) -> None:

@@ -120,7 +120,8 @@ def _show(result: Result, line: str | None) -> None:
     _print_figures("Probability", _PROBABILITIES, _BY_PROBABILITY, figures)
     keys = [key for key, segment in figures if segment is None and key.startswith(("reserve.", "tail."))]
     methods = [catalogue()[key] for key in keys if key not in _BY_ORIGIN]
-    print_table(["Method", ""], [[k.label.en, show_value(figures[k.name, None], k.unit)] for k in methods], [1])
+    rows = [[key.label.en, show_value(figures[key.name, None], key.unit, figures["paid", None])] for key in methods]
+    print_table(["Method", ""], rows, [1])
 
 
 def _print_figures(
@@ -130,6 +131,7 @@ def _print_figures(
 
     shown = [key for key in keys if any((key, segment) in figures for segment in segments)]
     if shown:
-        rows = [[s or "Total", *(show_value(figures.get((key, s)), "money") for key in shown)] for s in segments]
+        paid = figures["paid", None]
+        rows = [[s or "Total", *(show_value(figures.get((key, s)), "money", paid) for key in shown)] for s in segments]
         print_table([title, *(catalogue()[key].label.en for key in shown)], rows, range(1, len(shown) + 1))
         print()

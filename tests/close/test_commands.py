@@ -71,6 +71,12 @@ def test_a_wrong_period_exits_2(closed, period):
     assert invoke("run", "--period", period, "-w", closed[0]).returncode == 2
 
 
+@pytest.mark.parametrize(("unit", "printed"), [(1, "0.40"), (10_000, "4,000")])
+def test_a_reserve_is_readable_in_any_unit(tmp_path, unit, printed):
+    (tmp_path / "t.csv").write_text(f"origin,12,24\n2024,{unit},{1.5 * unit}\n2025,{0.8 * unit},\n")
+    assert re.search(rf"Chain ladder +{printed}\n", invoke("reserve", tmp_path / "t.csv").stdout)
+
+
 def test_month_ends():
     assert [str(Period(2024, 3).shift(n).end) for n in (-3, -1, 11)] == ["2023-12-31", "2024-02-29", "2025-02-28"]
 
