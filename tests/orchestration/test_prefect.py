@@ -119,7 +119,7 @@ def test_serve_listens_on_loopback_alone_and_shows_the_ui(served):
 def test_a_scheduled_run_fires_closes_the_month_just_ended_and_tells_the_webhook(served, webhook, tmp_path):
     schedule = f'[schedule]\ncron = "* * * * * */15"\nquiet_seconds = 0.2\nwebhook = "{webhook.url}"\n'
     month = Period.of(datetime.now(UTC)).shift(-1)
-    root = make_workspace(tmp_path, schedule, period=str(month), **small_book())
+    root = make_workspace(tmp_path, schedule, period=str(month), **small_book(str(month.end)))
     elsewhere = {**os.environ, "PREFECT_API_URL": f"{served[1]}/api"}
     with started("-m", "flows.cli", "serve", "-w", root, env=elsewhere):
         news = until(lambda: webhook.news)[0]

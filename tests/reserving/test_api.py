@@ -105,7 +105,7 @@ def test_the_command_gives_the_published_figures_and_the_apis_range(shared, clas
 
 def test_the_command_prints_origins_ranges_and_methods(file):
     printed = command(file).stdout
-    assert all(words in printed for words in ("2023", "Total", "118", "0.995", "London chain"))
+    assert all(words in printed for words in ("2023", "Total", "117.97", "0.995", "London chain"))
 
 
 def test_the_command_reserves_past_accidents_only_at_june(tmp_path):
