@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from typing import Any
@@ -58,13 +59,22 @@ def month_end_close(workspace: str, period: str = "", reason: str = "") -> State
         for warning in ending.warnings:
             get_run_logger().warning(warning)
     finally:
-        if settings and settings.schedule.webhook and deployment.id:
-            text = f"{settings.company.name}: the close of {month} ended as {news['status']}."
-            if problem := tell_webhook(settings.schedule.webhook, {**news, "text": text}):
-                get_run_logger().warning(problem)
+        if deployment.id:
+            _announce(news, settings)
     if ending.error:
         return Failed(name=ending.status.title(), message=str(ending.error))
     return Completed(message=f"Published in {ending.folder}")
+
+
+def _announce(news: Mapping[str, str | None], settings: Settings | None) -> None:
+    """Nobody watches a run of the deployment: tell the webhook, and the console of `serve` or of the worker."""
+    ended = f"the close of {news['period']} ended as {news['status']}."
+    if settings and settings.schedule.webhook:
+        text = f"{settings.company.name}: {ended}"
+        if problem := tell_webhook(settings.schedule.webhook, {**news, "text": text}):
+            get_run_logger().warning(problem)
+    where = f"Report: {news['folder']}/report.html" if news["folder"] else "See `cloture history`."
+    print(f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC: {ended} {where}", flush=True)
 
 
 def _settings(workspace: Workspace) -> Settings | None:

@@ -121,8 +121,10 @@ def test_a_scheduled_run_fires_closes_the_month_just_ended_and_tells_the_webhook
     month = Period.of(datetime.now(UTC)).shift(-1)
     root = make_workspace(tmp_path, schedule, period=str(month), **small_book(str(month.end)))
     elsewhere = {**os.environ, "PREFECT_API_URL": f"{served[1]}/api"}
-    with started("-m", "flows.cli", "serve", "-w", root, env=elsewhere):
+    with started("-m", "flows.cli", "serve", "-w", root, env=elsewhere) as serving:
         news = until(lambda: webhook.news)[0]
+        printed = serving.stdout.readline() + serving.stdout.readline()
+    assert f"the close of {month} ended as published. Report: published/{month}/" in printed
     assert (news["status"], news["period"]) == ("published", str(month))
     assert (root / news["folder"] / "figures.parquet").is_file()
     assert runs(root)[0]["trigger"]["scheduled"]
