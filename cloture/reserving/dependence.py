@@ -2,12 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from math import fsum
+
 import numpy as np
 
 from cloture.core.arrays import Floats, Integers
 from cloture.core.errors import SettingsError
 
-SMALL_LINES = 0.05  # the share of the company that lines with no distribution may hold before it has none either
+_SMALL = 0.05
+
+
+def are_small(lacking: Mapping[str, float], company: Mapping[str, float]) -> bool:
+    """Whether the lines with no distribution hold so little of the company's amounts that it may still have one."""
+    return fsum(map(abs, lacking.values())) <= _SMALL * fsum(map(abs, company.values()))
 
 
 def square_root(correlation: Floats) -> Floats:

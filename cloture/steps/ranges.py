@@ -12,7 +12,7 @@ from cloture.core.results import Result
 from cloture.core.seeds import stream
 from cloture.core.text import Text
 from cloture.ranges.predictive import LEVELS, Predictive, combine, extended, weigh
-from cloture.reserving.dependence import SMALL_LINES, square_root
+from cloture.reserving.dependence import are_small, square_root
 from cloture.reserving.wording import listed
 from cloture.settings.reserving import Pair
 from cloture.steps.reserving.company import correlation_matrix
@@ -65,7 +65,7 @@ def company_range(by_line: Result, correlation: float, pairs: Sequence[Pair], se
     fitted = [Predictive(*laws.loc[line, _LAW]) for line in lines]
     draws = {line: law.at(z) for line, law, z in zip(lines, fitted, normals, strict=True)}
     lacking = {line: amount for line, amount in selected.items() if line not in draws and amount}
-    small = sum(map(abs, lacking.values())) <= SMALL_LINES * sum(map(abs, selected.values()))
+    small = are_small(lacking, selected)
     if small:
         fixed, modelled = sum(lacking.values()), sum(selected[line] for line in lines)
         total, alone = np.sum(list(draws.values()), axis=0), len(lines) == 1

@@ -11,7 +11,7 @@ import pandas as pd
 from cloture.core.arrays import Floats
 from cloture.core.findings import Finding
 from cloture.core.text import Text
-from cloture.reserving.dependence import SMALL_LINES
+from cloture.reserving.dependence import are_small
 from cloture.valuation.margins import Outcomes
 
 _FURTHEST_SCALE = 5.0
@@ -54,7 +54,7 @@ def _model_for(
     lacking: Mapping[str, float], estimates: Mapping[str, float], found: Mapping[str | None, Outcomes]
 ) -> str | None:
     """The most volatile line, whose spread small lines may borrow so that the company keeps its margin."""
-    if fsum(map(abs, lacking.values())) > SMALL_LINES * fsum(map(abs, estimates.values())):
+    if not are_small(lacking, estimates):
         return None
     simulated = [line for line, estimate in estimates.items() if line in found and estimate > 0]
     return max(simulated, key=lambda line: found[line].draws.std() / estimates[line], default=None)
