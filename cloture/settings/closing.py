@@ -46,15 +46,15 @@ class Settings(Section):
         return {name: {} for name in cls.model_fields} | dict(given)
 
 
-def parse_settings(content: bytes | str) -> Settings:
-    """Settings from the content of a closing.toml, as any editor saves it."""
+def parse_settings(content: bytes | str, file: str = "closing.toml") -> Settings:
+    """Settings from the content of a closing.toml, as any editor saves it. Errors name the `file`."""
     try:
-        return Settings.model_validate(tomllib.loads(content if isinstance(content, str) else _decode(content)))
+        return Settings.model_validate(tomllib.loads(content if isinstance(content, str) else _decode(content, file)))
     except tomllib.TOMLDecodeError as error:
-        raise SettingsError(f"closing.toml is not valid TOML: {error}. Mend that line.") from None
+        raise SettingsError(f"{file} is not valid TOML: {error}. Mend that line.") from None
     except ValidationError as error:
         problems = "".join(f"\n  {_describe(problem)}" for problem in error.errors())
-        raise SettingsError(f"closing.toml has settings to mend:{problems}") from None
+        raise SettingsError(f"{file} has settings to mend:{problems}") from None
 
 
 def signed_entries(node: Any, place: str = "") -> Iterator[dict[str, Any]]:
@@ -69,12 +69,12 @@ def signed_entries(node: Any, place: str = "") -> Iterator[dict[str, Any]]:
             yield from signed_entries(child, f"{place}[{number}]")
 
 
-def _decode(content: bytes) -> str:
+def _decode(content: bytes, file: str) -> str:
     try:
         return content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
-        raise SettingsError(f"closing.toml, line {line}, is not UTF-8. Save the file again as UTF-8.") from None
+        raise SettingsError(f"{file}, line {line}, is not UTF-8. Save the file again as UTF-8.") from None
 
 
 def _describe(problem: Mapping[str, Any]) -> str:

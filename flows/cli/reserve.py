@@ -82,10 +82,7 @@ def _read_settings(path: Path | None) -> ReservingSettings:
         raise SettingsError(f"--settings: there is no file {path}. Check the path.")
     content = path.read_bytes()
     company = b"" if b"[company]" in content.replace(b"\0", b"") else b'\n[company]\nname = "-"\ncurrency = "-"\n'
-    try:
-        return parse_settings(content + company).reserving
-    except SettingsError as error:
-        raise SettingsError(str(error).replace("closing.toml", str(path), 1)) from None
+    return parse_settings(content + company, str(path)).reserving
 
 
 def _with_options(
