@@ -139,6 +139,7 @@ def _admitted_assets(position: Position, trail: Trail) -> dict[str, float]:
             value=float(holdings.values[unbooked].sum()),
         )
         trail.note("no_book_value", message, "warning")
-    gain = float((holdings.values - holdings.booked)[admitted].sum())
-    assets = {kind: float(holdings.booked[admitted & holdings.are(kind)].sum()) for kind in KINDS}
+    book = holdings.booked
+    gain = float((holdings.values - book)[admitted].sum())
+    assets = {kind: float(book[admitted & holdings.are(kind)].sum()) for kind in KINDS}
     return assets | {"unrealised": min(gain, gain * position.settings.unrealised_gains)}
