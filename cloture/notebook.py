@@ -8,37 +8,31 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterable, Mapping
 from datetime import date
-from math import isfinite
-from numbers import Real
 from os import PathLike
 from pathlib import Path
 from typing import Any, Literal, TypeVar
 
 import numpy as np
 import pandas as pd
-from pydantic import ValidationError
 
 from cloture.core.arrays import Floats
 from cloture.core.errors import DataError, SettingsError
 from cloture.core.findings import Finding
 from cloture.core.names import same_name
 from cloture.core.seeds import stream
+from cloture.notebook_options import methods_for, year_end_month
 from cloture.reserving import bootstrap as resampling
 from cloture.reserving.wording import warning
-from cloture.settings.reserving import LineChoices
 from cloture.steps import ranges
 from cloture.steps.reserving import certification, effects, line, review, uncertainty, workings
 from cloture.steps.reserving.methods import Methods
 from cloture.steps.reserving.sheet import Sheet
-from cloture.triangles.experience import PRIOR, Experience, triangle_of
-from cloture.triangles.frames import from_frame, labels_of, looks_cumulative
+from cloture.triangles.experience import PRIOR, triangle_of
+from cloture.triangles.frames import from_frame, looks_cumulative
 from cloture.triangles.grain import regrain
-from cloture.triangles.triangle import Triangle
 
 _Table = TypeVar("_Table", pd.DataFrame, pd.Series)
 _GRAINS = {"quarter": 3, "half_year": 6, "year": 12}
-_SIGNED = {"line": "notebook", "author": "notebook", "reason": "notebook"}
-_TRIANGLES = ("incurred", "reported_count", "closed_count", "closed_cost")
 
 
 def read_triangle(
@@ -79,13 +73,13 @@ def triangle(
         cells = cells.cumulated()
     if grain not in (None, *_GRAINS):
         raise SettingsError(f"grain is one of {', '.join(_GRAINS)}.")
-    year_end = _month(fiscal_year_end)
+    year_end = year_end_month(fiscal_year_end)
     return _told((regrain(cells, _GRAINS[grain], year_end) if grain else cells).to_frame(), findings)
 
 
 def factors(paid: pd.DataFrame, **options: Any) -> pd.DataFrame:
     """By age: the averages of the link ratios, their variation, the selected factor and its error."""
-    methods, sheet = _methods(paid, options), Sheet(None)
+    methods, sheet = methods_for(paid, options), Sheet(None)
     workings.paid_development(sheet, methods)
     table = sheet.tables["reserving_factors"].drop(columns=["line", "measure"]).set_index("age")
     table.attrs["tail"] = methods.paid.tail_factor
@@ -94,13 +88,13 @@ def factors(paid: pd.DataFrame, **options: Any) -> pd.DataFrame:
 
 def reserve(paid: pd.DataFrame, method: str | Mapping[str, float] = "chain_ladder", **options: Any) -> pd.DataFrame:
     """`paid`, `ultimate` and `reserve` by origin, from one method or a weighted mix."""
-    methods = _methods(paid, options, method)
+    methods = methods_for(paid, options, method)
     return _told(_reserves(methods, methods.selected[0]), [*_concerns(methods), *_unread(methods)])
 
 
 def mack(paid: pd.DataFrame, **options: Any) -> pd.DataFrame:
     """The chain ladder with Mack's `se`, its `process_se` and `parameter_se`, and the one-year `cdr_se`."""
-    methods, sheet = _methods(paid, options), Sheet(None)
+    methods, sheet = methods_for(paid, options), Sheet(None)
     _ = methods.mack
     uncertainty.analytic(sheet, methods)
     table = _reserves(methods, methods.selected[0])
@@ -110,7 +104,7 @@ def mack(paid: pd.DataFrame, **options: Any) -> pd.DataFrame:
 
 def glm(paid: pd.DataFrame, family: Literal["odp", "gamma", "lognormal"] = "odp", **options: Any) -> pd.DataFrame:
     """Reserves with their prediction error `se`. `attrs` holds the `dispersion`."""
-    methods = _methods(paid, options, f"glm_{family}")
+    methods = methods_for(paid, options, f"glm_{family}")
     fit = methods.glm(f"glm_{family}")
     table = _reserves(methods, fit.ultimate).assign(
         se=[*fit.se, *[np.nan] * (methods.experience.prior_reserve is not None), fit.total_se]
@@ -123,7 +117,7 @@ def glm_coefficients(
     paid: pd.DataFrame, family: Literal["odp", "gamma", "lognormal"] = "odp", **options: Any
 ) -> pd.DataFrame:
     """Each effect on the log scale, against the first origin and age, with its error, t and p-value."""
-    methods, sheet = _methods(paid, options, f"glm_{family}"), Sheet(None)
+    methods, sheet = methods_for(paid, options, f"glm_{family}"), Sheet(None)
     methods.glm(f"glm_{family}")
     workings.coefficients(sheet, methods)
     return _told(
@@ -135,7 +129,7 @@ def bootstrap(paid: pd.DataFrame, draws: int = 10_000, *, seed: int = 1, **optio
     """Simulated reserves around the selected factors: a row per draw, a column per origin, and `total`."""
     if not isinstance(draws, int | np.integer) or draws < 2 or seed < 0:
         raise SettingsError("draws is a whole number from 2 up, and seed one from 0 up.")
-    methods = _methods(paid, options)
+    methods = methods_for(paid, options)
     development, experience = methods.paid.development, methods.experience
     tail_se = methods.tail_se if methods.paid.tail else 0.0
     generator = stream(seed, "bootstrap")
@@ -150,7 +144,7 @@ def bootstrap(paid: pd.DataFrame, draws: int = 10_000, *, seed: int = 1, **optio
 
 def reserve_range(paid: pd.DataFrame, **options: Any) -> pd.Series:
     """Quantiles of the recommended range, by probability. It reads `incurred`, `premium` and the tail."""
-    methods, sheet = _methods(paid, options), Sheet("notebook")
+    methods, sheet = methods_for(paid, options), Sheet("notebook")
     line.side_by_side(sheet, methods)
     uncertainty.analytic(sheet, methods)
     result = ranges.line_range("notebook", methods.given, sheet.result())
@@ -163,7 +157,7 @@ def reserve_range(paid: pd.DataFrame, **options: Any) -> pd.Series:
 def assumption_tests(paid: pd.DataFrame) -> pd.DataFrame:
     """Mack's tests for a calendar effect and for correlated factors, at 95%."""
     sheet = Sheet(None)
-    review.check_assumptions(sheet, _methods(paid, {}))
+    review.check_assumptions(sheet, methods_for(paid, {}))
     findings = sheet.result().findings
     if "reserving_tests" not in sheet.tables:
         raise DataError(findings[0].message)
@@ -174,7 +168,7 @@ def future_payments(
     paid: pd.DataFrame, method: str | Mapping[str, float] = "chain_ladder", **options: Any
 ) -> pd.DataFrame:
     """`origin`, `start`, `end` (months after the valuation date) and `amount`, ready for `discount`."""
-    methods, sheet = _methods(paid, options, method), Sheet(None)
+    methods, sheet = methods_for(paid, options, method), Sheet(None)
     line.lay_out_payments(sheet, methods)
     return _told(sheet.tables["future_payments"].drop(columns="line"), [*_concerns(methods), *sheet.findings])
 
@@ -183,9 +177,9 @@ def statutory(paid: pd.DataFrame, regime: str, *, fiscal_year_end: int = 12, **o
     """The regime's methods, the top-up or loading, and the statutory `reserve`, by yearly origin."""
     from cloture.packs.reserving import regime_in_force
 
-    methods, sheet = _methods(paid, options), Sheet(None)
+    methods, sheet = methods_for(paid, options), Sheet(None)
     law = regime_in_force(regime, "", date.today(), {})
-    certification.certify(sheet, methods.given, methods.choices, law, _month(fiscal_year_end))
+    certification.certify(sheet, methods.given, methods.choices, law, year_end_month(fiscal_year_end))
     result = sheet.result()
     if result.value("reserve.statutory") is None:
         raise DataError(result.findings[-1].message)
@@ -193,81 +187,6 @@ def statutory(paid: pd.DataFrame, regime: str, *, fiscal_year_end: int = 12, **o
     keys = {"reserve": "reserve.statutory"} | {name: f"statutory.{name}" for name in names}
     table = _figures(sheet, keys)
     return _told(table[[name for name in (*names, "reserve") if name in table]], result.findings)
-
-
-def _methods(
-    paid: pd.DataFrame, options: dict[str, Any], method: str | Mapping[str, float] = "chain_ladder"
-) -> Methods:
-    options = dict(options)
-    experience = _experience(paid, options)
-    if isinstance(ratio := options.get("expected_loss_ratio"), pd.Series | dict):
-        options["expected_loss_ratio"] = dict(zip(labels_of(pd.Series(ratio).index), pd.Series(ratio), strict=True))
-    entries = _judgement(options, experience.paid)
-    for name in sorted({"booked", "regime", "judgement"} & set(options)):
-        raise SettingsError(f"{name}: unknown option.")
-    entries.append({"action": "method", "method" if isinstance(method, str) else "weights": method})
-    try:
-        choices = LineChoices(**options, judgement=[_SIGNED | entry for entry in entries])  # type: ignore[arg-type]
-    except ValidationError as error:
-        problem = error.errors()[0]
-        place = problem["loc"][2:] if problem["loc"][0] == "judgement" else problem["loc"][:1]
-        why = "unknown option" if problem["type"] == "extra_forbidden" else problem["msg"].removeprefix("Value error, ")
-        raise SettingsError(f"{'.'.join(dict.fromkeys(map(str, place)))}: {why}.") from None
-    return Methods(experience, choices)
-
-
-def _experience(paid: pd.DataFrame, options: dict[str, Any]) -> Experience:
-    """Take out of the options those that are data."""
-    cells = from_frame(paid)
-    others = {name: from_frame(frame) for name in _TRIANGLES if (frame := options.pop(name, None)) is not None}
-    occurred, premium = (_by_origin(options.pop(name, None), paid, cells, name) for name in ("occurred", "premium"))
-    if occurred is not None and ((occurred <= 0) | (occurred > 1)).any():
-        raise SettingsError("occurred is a share above 0 and at most 1.")
-    if (older := options.pop("prior_reserve", None)) is not None and not (isinstance(older, Real) and isfinite(older)):
-        raise SettingsError("prior_reserve is one finite amount.")
-    shares = cells.occurred if occurred is None else np.where(np.isnan(occurred), cells.occurred, occurred)
-    return Experience(cells, shares, premium=premium, prior_reserve=None if older is None else float(older), **others)
-
-
-def _judgement(options: dict[str, Any], cells: Triangle) -> list[dict[str, Any]]:
-    """Take out of the options those that a close would ask to be signed."""
-    try:
-        entries: list[dict[str, Any]] = [
-            {"action": "exclude", "origin": None if origin is None else str(origin), "age": age}
-            for origin, age in options.pop("exclude", ())
-        ]
-        entries += [{"action": "exclude", "calendar_year": year} for year in options.pop("exclude_years", ())]
-    except (TypeError, ValueError):
-        raise SettingsError("exclude is a list of (origin, age) pairs, and exclude_years a list of years.") from None
-    if (chosen := options.pop("factors", None)) is not None:
-        by_age = chosen.items() if isinstance(chosen, Mapping | pd.Series) else [(cells.ages[0], list(chosen))]
-        entries += [{"action": "factor", "age": age, "factor": factor} for age, factor in by_age]
-    if (tail := options.pop("tail", None)) is not None:
-        given = tail if isinstance(tail, Mapping) else {"method" if isinstance(tail, str) else "factor": tail}
-        entries.append({"action": "tail", **given})
-    return entries
-
-
-def _month(fiscal_year_end: int) -> int:
-    if fiscal_year_end not in range(1, 13):
-        raise SettingsError("fiscal_year_end is a month from 1 to 12.")
-    return fiscal_year_end
-
-
-def _by_origin(given: Any, paid: pd.DataFrame, cells: Triangle, name: str) -> Floats | None:
-    """A list follows the rows of a wide frame, which `cells` has sorted."""
-    if given is None:
-        return None
-    if np.shape(given) == (len(cells.origins),) and not isinstance(given, pd.Series) and "value" not in paid:
-        given = pd.Series(given, pd.Index(paid.get("origin", paid.index)))
-    if isinstance(given, pd.Series | Mapping):
-        series = pd.Series(given, dtype=float)
-        values = series.set_axis(labels_of(series.index)).reindex(cells.origins).to_numpy(float)
-    else:
-        values = np.full(len(cells.origins), given, float) if np.ndim(given) == 0 else np.asarray(given, float)
-    if values.shape != (len(cells.origins),) or np.isnan(values).all() or np.isinf(values).any():
-        raise SettingsError(f"{name} needs a finite value for each origin, {cells.origins[0]} to {cells.origins[-1]}.")
-    return values
 
 
 def _reserves(methods: Methods, ultimate: Floats) -> pd.DataFrame:
