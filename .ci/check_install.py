@@ -8,8 +8,9 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from benchmarks.harness import run_process
-from tests.close.test_docs import CHECKOUT, commands
-from tests.support import small_book
+from tests.manual import commands
+from tests.support import CHECKOUT, fill_inbox, small_book
+from tests.triangles.cases import A, typed
 
 
 def run(*words):
@@ -34,12 +35,7 @@ run("verify", "-w", "demo")
 run("init", "example", "--example", "workers-comp-2008")
 run("check", "-w", "example", "--period", "2008-12")
 
-inbox = Path("books/inbox/2025-12")
-inbox.mkdir(parents=True)
-for name, rows in small_book().items():
-    rows.to_csv(inbox / f"{name}.csv", index=False)
-Path("paid.csv").write_text(
-    "origin,12,24,36,48\n2020,100,150,165,170\n2021,110,176,190,\n2022,120,174,,\n2023,130,,,\n"
-)
+fill_inbox(Path("books"), **small_book())
+typed(A).rename_axis("origin").to_csv("paid.csv")
 for words in commands(CHECKOUT / "README.md"):
     (serve if words[0] == "serve" else run)(*words)

@@ -4,6 +4,7 @@ import io
 import subprocess
 import sys
 from contextlib import redirect_stderr, redirect_stdout
+from pathlib import Path
 from unittest.mock import patch
 
 import numpy as np
@@ -14,18 +15,23 @@ from cloture.store.workspace import Workspace
 from flows.cli import main
 from flows.run import Request, run_close
 
+CHECKOUT = Path(__file__).resolve().parents[1]
 COMPANY = '[company]\nname = "Example"\ncurrency = "MAD"\n'
 
 
 def make_workspace(root, settings="", period="2025-12", company=COMPANY, **extracts):
-    """A workspace whose inbox holds `<name>.csv` for each extract, given as text or as a frame."""
+    fill_inbox(root, period, **extracts)
+    (root / "closing.toml").write_text(company + settings, encoding="utf-8")
+    return root
+
+
+def fill_inbox(root, period="2025-12", **extracts):
+    """Write `<name>.csv` for each extract, given as text or as a frame."""
     inbox = root / "inbox" / period
     inbox.mkdir(parents=True, exist_ok=True)
-    (root / "closing.toml").write_text(company + settings, encoding="utf-8")
     for name, content in extracts.items():
         text = content.to_csv(index=False) if isinstance(content, pd.DataFrame) else content
         (inbox / f"{name}.csv").write_text(text, encoding="utf-8")
-    return root
 
 
 def small_book(until="2025-12-31"):

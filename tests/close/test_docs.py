@@ -2,9 +2,7 @@
 
 import re
 import runpy
-import shlex
 import tomllib
-from pathlib import Path
 
 import duckdb
 import pytest
@@ -12,19 +10,10 @@ from typer.main import get_command
 
 from cloture.settings.closing import Settings
 from flows.cli import build_app
-from tests.support import invoke
+from tests.manual import blocks, commands
+from tests.support import CHECKOUT, invoke
 
-CHECKOUT = Path(__file__).resolve().parents[2]
 PAGES = [CHECKOUT / "README.md", *sorted((CHECKOUT / "docs").glob("*.md"))]
-
-
-def blocks(page, language):
-    return re.findall(rf"(?ms)^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"))
-
-
-def commands(page):
-    lines = [line for block in blocks(page, "(?:sh|bash|console)") for line in block.splitlines()]
-    return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("cloture ")]
 
 
 def pages_with(find):

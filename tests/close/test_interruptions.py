@@ -11,9 +11,7 @@ from cloture.audit.verify import verify
 from cloture.store.history import History
 from cloture.store.ledger import Ledger
 from cloture.store.workspace import Workspace
-from tests.support import attempt, close, invoke, make_workspace, small_book
-
-CHECKOUT = Path(__file__).resolve().parents[2]
+from tests.support import CHECKOUT, attempt, close, invoke, make_workspace, small_book
 
 # Dies, with no clean-up, at the first task that ends with the given name, or on entering the given function.
 DYING = """

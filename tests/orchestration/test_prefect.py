@@ -19,9 +19,7 @@ import pytest
 from cloture.core.period import Period
 from cloture.store.history import History
 from cloture.store.workspace import Workspace
-from tests.support import cloture, make_workspace, small_book
-
-CHECKOUT = Path(__file__).resolve().parents[2]
+from tests.support import CHECKOUT, cloture, make_workspace, small_book
 
 
 @contextmanager

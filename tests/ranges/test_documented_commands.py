@@ -4,8 +4,8 @@ import json
 
 import pytest
 
-from tests.close.test_docs import CHECKOUT, commands
-from tests.support import invoke
+from tests.manual import commands
+from tests.support import CHECKOUT, invoke
 from tests.triangles.cases import as_extract, typed
 
 # Over the latest five ratios the first factor is 1.5, and over all six it is 1.75. Later ones are 1.2, then 1.

@@ -8,7 +8,7 @@ import duckdb
 import pytest
 
 from cloture.store.workspace import FORMAT
-from tests.support import close, invoke, small_book
+from tests.support import close, fill_inbox, invoke, small_book
 
 
 @pytest.fixture(params=range(1, FORMAT + 1))
@@ -40,9 +40,7 @@ def test_its_run_replays_from_the_archive(stored):
 
 
 def test_the_next_close_opens_from_it_and_joins_its_warehouse(stored):
-    (inbox := stored / "inbox" / "2025-12").mkdir()
-    for name, rows in small_book().items():
-        rows.to_csv(inbox / f"{name}.csv", index=False)
+    fill_inbox(stored, **small_book())
     ending = close(stored)
     assert ending.warnings == []
     assert "movement.reserve" in {figure.key for figure in ending.result.figures}
